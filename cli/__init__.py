@@ -1,0 +1,1 @@
+"""The `elute` command: one small module a command."""

@@ -1,0 +1,14 @@
+"""What settles a file that is ambiguous in itself."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The same keys serve the command line and `[inputs]` in `elute.toml`. None lets the file decide."""
+
+    time_unit: Literal["min", "s", "ms"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None

@@ -1,0 +1,1 @@
+"""A column over its life: named peaks, ageing, control charts, faults and forecast."""

@@ -1,0 +1,1 @@
+"""Separation criteria, and the search for the conditions that maximise them."""

@@ -1,0 +1,1 @@
+"""Retention and width models: fitting them, and predicting from them."""

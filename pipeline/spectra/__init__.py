@@ -1,0 +1,1 @@
+"""Diode-array runs: spectral purity, selectivity and curve resolution."""

@@ -1,0 +1,1 @@
+"""What people look at: figures, spreadsheets and the report of a lab."""

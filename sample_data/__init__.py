@@ -1,0 +1,1 @@
+"""A simulated lab for the demo, and tables of published figures."""
