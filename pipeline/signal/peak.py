@@ -9,7 +9,12 @@ from .settings import PeakSettings
 
 @dataclass(frozen=True)
 class Peak:
-    """One peak, above the baseline. What could not be measured is None, and a flag says why."""
+    """One peak, above the baseline. What could not be measured is None, and a flag says why.
+
+    `integration` is baseline, deconvolved, drop or skim. A negative peak has a negative height and area.
+    `mean_min` and `variance_min2` are the bi-Gaussian estimates, from the half-widths at 60.65 % height.
+    `prominent_area` lies above the tangent under the peak, and `tangent_area` is all the area between its ends.
+    """
 
     t_r_min: float
     height: float
@@ -27,9 +32,21 @@ class Peak:
     prominence: float | None = None
     prominent_area: float | None = None
     tangent_area: float | None = None
+    mean_min: float | None = None
+    variance_min2: float | None = None
+    foley_dorsey_variance_min2: float | None = None
     integration: str = "baseline"
     flags: tuple[str, ...] = ()
     spectrum: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """What was integrated for one peak: the area between `top` and `floor`, both on the scale of the trace."""
+
+    t_min: Floats
+    top: Floats
+    floor: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +54,7 @@ class Measurement:
     """The trace that was measured, its baseline at the same times, the noise (a standard deviation) and the peaks.
 
     `wavelengths_nm` is the axis of each peak's spectrum. `notes` says what a reader of the numbers should know.
+    `outlines` has an entry for each peak, or is empty where the curves were not kept.
     """
 
     trace: Trace
@@ -46,3 +64,4 @@ class Measurement:
     settings: PeakSettings
     wavelengths_nm: Floats | None = None
     notes: tuple[str, ...] = ()
+    outlines: tuple[Outline, ...] = ()
