@@ -20,13 +20,14 @@ def main(targets: list[str]) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         package = Path(scratch, "elute")
         package.mkdir()
+        Path(scratch, CONFIG.name).symlink_to(CONFIG)
         for folder in folders:
             (package / folder).symlink_to(ROOT / folder, target_is_directory=True)
-        mypy = [sys.executable, "-m", "mypy", "--config-file", str(CONFIG), "--cache-dir", str(ROOT / ".mypy_cache")]
+        mypy = [sys.executable, "-m", "mypy", "--cache-dir", str(ROOT / ".mypy_cache")]
         commands = [mypy + [f"elute/{target}" for target in targets or folders]]
         if not targets:
             linter = Path(sysconfig.get_path("scripts"), "lint-imports")
-            commands.append([str(linter), "--config", str(CONFIG), "--no-cache", "--no-logo"])
+            commands.append([str(linter), "--no-cache", "--no-logo"])
         environment = {**os.environ, "PYTHONPATH": scratch} if not targets else None
         return max(subprocess.run(command, cwd=scratch, env=environment).returncode for command in commands)
 
