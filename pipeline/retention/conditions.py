@@ -1,8 +1,13 @@
 """How a run is made, and what was seen of one solute in it."""
 
+import math
 from dataclasses import dataclass
 
+from ..errors import InputError
 from .programme import Programme
+
+_FRACTIONS = ("phi", "x_acn", "x_meoh")
+_LIMITS = {"temperature": (-30.0, 260.0, "°C"), "ph": (0.0, 14.0, "pH units")}
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,34 @@ class Conditions:
     t0_min: float | None = None
     t_ext_min: float | None = None
 
+    def programme(self, factor: str) -> Programme | None:
+        """Any factor as a programme, which is level for those that cannot change during a run."""
+        value: Programme | float | None = getattr(self, factor)
+        return value if value is None or isinstance(value, Programme) else Programme((0.0,), (float(value),))
+
+    def check(self) -> None:
+        """Refuses what no instrument can be set to."""
+        for name in (*_FRACTIONS, *_LIMITS):
+            for value in programme.values if (programme := self.programme(name)) else ():
+                _check_factor(name, value)
+        if (self.x_acn or 0) + (self.x_meoh or 0) > 1.011:  # thirds are typed as 0.34, 0.67
+            raise InputError("x_acn and x_meoh add up to more than 1; give each as a fraction of the mixture")
+        sizes = [(name, getattr(self, name)) for name in ("flow_ml_min", "t0_min", "dwell_min", "t_ext_min")]
+        for name, size in [*sizes, *(("length_mm", section.length_mm) for section in self.columns)]:
+            positive = name in ("flow_ml_min", "t0_min")
+            if size is not None and (not 0 <= size < math.inf or (positive and size == 0)):
+                raise InputError(f"{name} is {size:g}; it must be {'above 0' if positive else '0 or more'}")
+        if self.t0_min is not None and self.t0_min <= (self.t_ext_min or 0):
+            raise InputError(f"t0_min is {self.t0_min:g}; give the marker's whole time, which includes t_ext_min")
+
+
+def _check_factor(name: str, value: float) -> None:
+    if name in _FRACTIONS and 1 < value <= 100:
+        raise InputError(f"{name} is {value:g}; give a fraction ({value / 100:g}) or write {value:g}%")
+    low, high, unit = _LIMITS.get(name, (0.0, 1.0, "as a fraction"))
+    if not low <= value <= high:
+        raise InputError(f"{name} is {value:g}; give it from {low:g} to {high:g} ({unit})")
+
 
 @dataclass(frozen=True)
 class Observation:
@@ -43,3 +76,5 @@ class Observation:
     a_min: float | None = None
     b_min: float | None = None
     area: float | None = None
+    height: float | None = None
+    pressure_bar: float | None = None

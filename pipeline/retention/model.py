@@ -1,0 +1,194 @@
+"""What a fit learns: for each column, its solutes' retention, its dead time, its half-widths and how sure they are."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import InputError, suggestion
+from . import coefficients as c
+from .trend import Trend
+from .widths import HalfWidths
+
+Range = tuple[float, float]
+Matrix = tuple[tuple[float, ...], ...]
+Factors = Mapping[str, ArrayLike]
+
+DEFAULT_COLUMN = "column"  # the name of a column that the runs did not name
+
+
+@dataclass(frozen=True)
+class Solute:
+    """One solute on one column. `parameters` are coefficients of the equation in `coefficients.py`.
+
+    `covariance` is over the coefficients named in `uncertain`, which include terms that the chosen equation leaves out
+    but the runs cannot rule out. `scatter` is the relative standard deviation of one run's time about the model.
+    `ranges` are the conditions under which this solute was seen to move.
+    """
+
+    name: str
+    equation: str
+    parameters: Mapping[str, float]
+    uncertain: tuple[str, ...] = ()
+    covariance: Matrix = ()
+    scatter: float = 0.0
+    ranges: Mapping[str, Range] = field(default_factory=dict)
+    area: float | None = None
+    area_trend: Trend = field(default_factory=Trend)
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """Added to log10 k: Δ + α1 φ + α2 φ², with φ held within `phi_range`, and each solute's own offset.
+
+    `covariance` is over as many of (Δ, α1, α2) as it has rows. A solute that is not in `offsets` follows the shared
+    part, and one that is not in `offset_sds` has the doubt `unseen_sd`.
+    """
+
+    delta: float = 0.0
+    alpha1: float = 0.0
+    alpha2: float = 0.0
+    phi_range: Range = (0.0, 1.0)
+    covariance: Matrix = ()
+    offsets: Mapping[str, float] = field(default_factory=dict)
+    offset_sds: Mapping[str, float] = field(default_factory=dict)
+    unseen_sd: float = 0.0
+
+    def shift(self, phi: ArrayLike) -> Floats:
+        """The shared part, in log10 k."""
+        held = np.clip(np.asarray(phi, dtype=float), *self.phi_range)
+        return np.asarray(self.delta + self.alpha1 * held + self.alpha2 * held**2)
+
+
+@dataclass(frozen=True)
+class ColumnModel:
+    """Times, areas and the pressure hold at `length_mm` and `flow_ml_min`.
+
+    `dead_time_min` is the column's own: a marker takes `t_ext_min` longer. `ranges` has each factor that the runs
+    stated (phi, temperature, ph, x_acn, x_meoh, flow_ml_min), with equal ends if it never varied.
+    In the arrays that the methods return, solutes run along the last axis, and a factor left out is at mid-range.
+    """
+
+    solutes: tuple[Solute, ...]
+    dead_time_min: float
+    t_ext_min: float = 0.0
+    length_mm: float | None = None
+    flow_ml_min: float | None = None
+    dwell_min: float | None = None
+    oven_lag_min: float = 0.0
+    half_widths: HalfWidths = field(default_factory=HalfWidths.from_plates)
+    pressure_bar: float | None = None
+    ranges: Mapping[str, Range] = field(default_factory=dict)
+    dead_time_trend: Trend = field(default_factory=Trend)
+    pressure_trend: Trend = field(default_factory=Trend)
+    ageing: Ageing | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(solute.name for solute in self.solutes)
+
+    def select(self, names: tuple[str, ...]) -> Self:
+        """The same column with these solutes only, in this order."""
+        known = {solute.name: solute for solute in self.solutes}
+        return self if names == self.names else replace(self, solutes=tuple(known[name] for name in names))
+
+    def varies(self, factor: str) -> bool:
+        low, high = self.ranges.get(factor, (0.0, 0.0))
+        return high > low
+
+    def usual(self, factor: str) -> float:
+        return sum(self.ranges[factor]) / 2 if factor in self.ranges else c.FACTORS[factor]
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """(solute, coefficient), as the solver takes them, with the oven lag and any ageing."""
+        rows = np.array([c.as_row(solute.parameters) for solute in self.solutes])
+        rows[:, c.OVEN_LAG] += self.oven_lag_min
+        if ageing := self.ageing:
+            rows[:, c.AGE0] += c.LN10 * np.array([ageing.delta + ageing.offsets.get(name, 0) for name in self.names])
+            rows[:, c.AGE1 : c.AGE2 + 1] += c.LN10 * ageing.alpha1, c.LN10 * ageing.alpha2
+            rows[:, c.AGE_LOW], rows[:, c.AGE_HIGH] = ageing.phi_range
+        return rows
+
+    def ln_k(
+        self,
+        phi: ArrayLike | None = None,
+        temperature: ArrayLike | None = None,
+        ph: ArrayLike | None = None,
+        x_acn: ArrayLike | None = None,
+        x_meoh: ArrayLike | None = None,
+    ) -> Floats:
+        """The arguments broadcast against each other."""
+        from .equation import ln_k_table
+
+        given = zip(c.FACTORS, (phi, temperature, ph, x_acn, x_meoh), strict=True)
+        points = np.stack(np.broadcast_arrays(*(self.usual(name) if x is None else x for name, x in given)), axis=-1)
+        table = ln_k_table(self.coefficients, np.ascontiguousarray(points.reshape(-1, len(c.FACTORS)), dtype=float))
+        return table.reshape(*points.shape[:-1], len(self.solutes))
+
+    def dead_time_at(self, factors: Factors) -> Floats:
+        """The column's own dead time in a run that starts under these conditions."""
+        return self.dead_time_min * self.dead_time_trend.at(factors)
+
+    def pressure_at(self, factors: Factors) -> Floats | None:
+        return None if self.pressure_bar is None else self.pressure_bar * self.pressure_trend.at(factors)
+
+    def half_widths_at(
+        self, t_min: ArrayLike, flow_ratio: ArrayLike = 1.0, factors: Factors | None = None
+    ) -> tuple[Floats, Floats]:
+        """A and B at the times (..., solute) that the solutes would have in an isocratic run on the fitted length.
+
+        `flow_ratio` is the flow over the fitted flow. It and `factors` broadcast against the times.
+        """
+        widths = self.half_widths
+        a, b = widths.left.at(t_min, flow_ratio), widths.right.at(t_min, flow_ratio)
+        if not widths.own:
+            return a, b
+        left, right = zip(*(widths.own.get(name, (Trend(), Trend())) for name in self.names), strict=True)
+        return a * self._each(left, factors or {}), b * self._each(right, factors or {})
+
+    def extra_half_widths(self, flow_ratio: ArrayLike = 1.0) -> tuple[Floats, Floats]:
+        """A and B with no column: the plots read at the extra-column time."""
+        t_min = self.t_ext_min / np.asarray(flow_ratio, dtype=float)
+        return self.half_widths.left.at(t_min, flow_ratio), self.half_widths.right.at(t_min, flow_ratio)
+
+    def areas_at(self, factors: Factors | None = None) -> Floats:
+        """A solute with no measured area gets the median of the others, or 1. `factors` broadcast as (..., solute)."""
+        known = [solute.area for solute in self.solutes if solute.area is not None]
+        areas = np.array([solute.area or (np.median(known) if known else 1.0) for solute in self.solutes])
+        return np.asarray(areas * self._each(tuple(solute.area_trend for solute in self.solutes), factors or {}))
+
+    def with_ionisation(self, factors: Factors) -> dict[str, Floats]:
+        """The factors as (..., solute) arrays, and `basic`: the share of each solute that is in its basic form."""
+        p = self.coefficients.T
+        phi, temperature, ph = (np.asarray(factors.get(name, self.usual(name))) for name in list(c.FACTORS)[:3])
+        pka = p[c.PKA] + phi * (p[c.PKA_SLOPE] + phi * p[c.PKA_CURVATURE])
+        basic = 1 / (1 + 10 ** (pka + p[c.PKA_TEMPERATURE] * (temperature - c.REFERENCE_C) - ph)) * (p[c.PH_STEP] != 0)
+        arrays = np.broadcast_arrays(basic, *factors.values())
+        return dict(zip(("basic", *factors), arrays, strict=True))
+
+    def _each(self, trends: tuple[Trend, ...], factors: Factors) -> Floats:
+        if not any(trend.terms for trend in trends):
+            return np.array([trend.constant for trend in trends])
+        spread = self.with_ionisation(factors)
+        values = [trend.at({name: x[..., i] for name, x in spread.items()}) for i, trend in enumerate(trends)]
+        return np.stack(np.broadcast_arrays(*values), axis=-1)
+
+
+@dataclass(frozen=True)
+class Model:
+    columns: Mapping[str, ColumnModel]
+
+    def column(self, name: str | None = None) -> ColumnModel:
+        """The name may be left out of a model of one column."""
+        if name is None and len(self.columns) == 1:
+            return next(iter(self.columns.values()))
+        if name is None:
+            raise InputError(f"the model holds several columns; name one of {', '.join(self.columns)}")
+        if name not in self.columns:
+            raise InputError(f'the model has no column "{name}"; {suggestion(name, self.columns)}')
+        return self.columns[name]

@@ -1,0 +1,134 @@
+"""Retention, its uncertainty and peak shape under any conditions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..errors import InputError
+from . import coefficients as c
+from .conditions import Conditions
+from .coverage import check_answerable, flags_of
+from .model import Model
+from .profile import draw_peaks, time_axis, unit_area
+from .setup import Setup, pack, sections_of, set_up
+from .solver import Passage, solve
+from .uncertainty import own_deviations, shared_deviations
+from .widths import add_half_widths, column_share
+
+_NUDGE = 1e-4  # of a standard deviation
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Each array has an element for each solute. `t_r_sd_min` is for one new run, and NaN if it was not asked for.
+
+    `flags` has words such as `extrapolated_phi` and `widths_assumed`. `t0_min` is a marker's time.
+    """
+
+    solutes: tuple[str, ...]
+    t_r_min: Floats
+    t_r_sd_min: Floats
+    a_min: Floats
+    b_min: Floats
+    area: Floats
+    flags: tuple[tuple[str, ...], ...]
+    t0_min: float
+    pressure_bar: float | None
+
+    @property
+    def extrapolated(self) -> Mask:
+        return np.array([any(flag.startswith("extrapolated") for flag in flags) for flags in self.flags])
+
+    @property
+    def height(self) -> Floats:
+        return self.area / unit_area(self.a_min, self.b_min)
+
+    def chromatogram(self, t_min: Floats | None = None) -> tuple[Floats, Floats]:
+        """Times, and a row of signal for each solute. The rows add up to what the detector sees."""
+        t_min = time_axis(self.t_r_min, self.a_min, self.b_min) if t_min is None else t_min
+        return t_min, draw_peaks(t_min, self.t_r_min, self.a_min, self.b_min, self.area)
+
+
+def predict(model: Model, conditions: Conditions, *, uncertainty: bool = True) -> Prediction:
+    """Every solute that was fitted on all of the columns named. Without `uncertainty`, flags are skipped too."""
+    conditions.check()
+    sections = sections_of(model, conditions)
+    names = tuple(name for name in sections[0][1].names if all(name in column.names for _, column in sections[1:]))
+    if not names:
+        raise InputError("no solute was fitted on all of these columns; run the same solutes on each")
+    for section, column in sections:
+        check_answerable(column, section, conditions)
+    chosen = {section.name: column.select(names) for section, column in sections}
+    setup = set_up([(section, chosen[section.name]) for section, _ in sections], conditions)
+    passage = passage_of(setup)
+    last = setup.stages[-1]
+    return Prediction(
+        names,
+        passage.t_r_min,
+        _deviation(setup, passage.t_r_min) if uncertainty else np.full(len(names), np.nan),
+        *_half_widths(setup, passage),
+        last.column.areas_at(factors_leaving(setup, passage, -1)) / last.flow_ratio,
+        flags_of(setup, passage, conditions) if uncertainty else ((),) * len(names),
+        setup.t0_min,
+        _pressure(setup, float(passage.t_r_min.max())),
+    )
+
+
+def passage_of(setup: Setup) -> Passage:
+    """The solver's answer for one run, without the axis of runs."""
+    coefficients = np.array([stage.column.coefficients for stage in setup.stages])
+    return Passage(*(part[0] for part in solve(coefficients, pack([setup]))))
+
+
+def factors_leaving(setup: Setup, passage: Passage, place: int) -> dict[str, Floats | float]:
+    return {**setup.start, "phi": passage.phi_out[:, place], "temperature": passage.temperature_out[:, place]}
+
+
+def _half_widths(setup: Setup, passage: Passage) -> tuple[Floats, Floats]:
+    """Each column's plots are read at the isocratic time for the conditions at its outlet (Jandera's approximation).
+
+    A band that speeds up in a column leaves it narrower in time, by the ratio of its speeds. With that, two halves of
+    a column give the same peak as the whole.
+    """
+    extra = setup.stages[0].column.extra_half_widths(setup.stages[0].flow_ratio)
+    parts: list[tuple[Floats, Floats]] = []
+    for place, stage in enumerate(setup.stages):
+        column, k = stage.column, passage.k_out[:, place]
+        t_min = column.t_ext_min / stage.flow_ratio + stage.dead_min / stage.length_ratio * (1 + k)
+        a, b = column.half_widths_at(t_min, stage.flow_ratio, factors_leaving(setup, passage, place))
+        a_ext, b_ext = column.extra_half_widths(stage.flow_ratio)
+        squeeze = (1 + k) / (1 + passage.k_in[:, place])
+        parts = [(left * squeeze, right * squeeze) for left, right in parts]
+        parts.append((column_share(a, a_ext, stage.length_ratio), column_share(b, b_ext, stage.length_ratio)))
+    a, b = parts[0] if len(parts) == 1 else add_half_widths(parts)
+    return np.hypot(a, extra[0]), np.hypot(b, extra[1])
+
+
+def _deviation(setup: Setup, t_r_min: Floats) -> Floats:
+    """The model's doubt, carried through the solver to first order, and the scatter of one run."""
+    coefficients = np.array([stage.column.coefficients for stage in setup.stages])
+    scatter = np.max([[solute.scatter for solute in stage.column.solutes] for stage in setup.stages], axis=0)
+    variance = (scatter * t_r_min) ** 2
+    columns = {id(stage.column): stage.column for stage in setup.stages}
+    for column in columns.values():
+        own, shared = own_deviations(column), shared_deviations(column)
+        changes = np.concatenate([np.zeros((1, *own.shape[1:])), own, np.repeat(shared, own.shape[1], axis=1)])
+        present = np.array([stage.column is column for stage in setup.stages])
+        nudged = coefficients[:, None] + _NUDGE * present[:, None, None, None] * changes
+        times = solve(nudged.reshape(len(present), -1, len(c.NAMES)), pack([setup])).t_r_min.reshape(len(changes), -1)
+        variance += np.sum(((times[1:] - times[0]) / _NUDGE) ** 2, axis=0)
+    return np.asarray(np.sqrt(variance))
+
+
+def _pressure(setup: Setup, end_min: float) -> float | None:
+    """The highest of the run. By Darcy's law each column's is in proportion to its length and to the flow."""
+    t_min = np.linspace(0, end_min, 101)
+    factors = {**setup.start, "phi": setup.phi.at(t_min - setup.dwell_min), "temperature": setup.temperature.at(t_min)}
+    total = np.zeros(len(t_min))
+    for stage in setup.stages:
+        pressure = stage.column.pressure_at(factors)
+        if pressure is None:
+            return None
+        total += pressure * stage.length_ratio * stage.flow_ratio
+    return float(total.max())
