@@ -12,3 +12,8 @@ class ReadOptions:
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
+
+
+def settle(key: str, values: str) -> str:
+    """The end of a note or an error: how to set an option, on the command line and in a lab."""
+    return f"to settle it, give --{key.replace('_', '-')} ({values}), or {key} under [inputs] in elute.toml"

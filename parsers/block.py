@@ -1,0 +1,166 @@
+"""Rows of numbers in a text file, to an array. Clean stretches are read in C, and the others cell by cell."""
+
+import io
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..pipeline.arrays import Floats
+from ..pipeline.errors import IncompleteFile, InputError
+from .limits import check_shape
+from .numbers import assumed_mark, is_missing, number, shown_mark
+from .text import SPACES, Line, Text, split
+
+_CHUNK = 2**20
+_WORTH_PANDAS = 4 * 2**20  # its parser is the faster, but it is slow to import
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The bytes `start` to `end` of a text: rows of up to `width` cells. Lines equal to `heading` are passed over."""
+
+    text: Text
+    start: int
+    end: int
+    separator: str
+    width: int
+    heading: str | None = None
+
+    def lines(self, start: int | None = None, end: int | None = None) -> Iterator[Line]:
+        for line in self.text.lines(start or self.start, end or self.end):
+            if line.text != self.heading and not is_comment(line.text):
+                yield line
+
+    def rows(self) -> Iterator[list[str]]:
+        return (split(line.text, self.separator) for line in self.lines())
+
+    def place(self, row: int) -> str:
+        return self.text.place(next(islice(self.lines(), row, None)).start)
+
+    def numbers(self, columns: Sequence[int], decimal: str | None, notes: list[str]) -> Floats:
+        """A row for each line and a column for each of `columns`; NaN where a cell is empty."""
+        chunks = list(self._chunks())
+        check_shape(most := sum(count for _, _, count in chunks), len(columns))
+        self._check_ending()
+        mark = self._mark(columns, decimal, notes)
+        values, filled = np.empty((most, len(columns))), 0
+        for start, end, count in chunks:
+            part = self._quickly(self.text.data[start:end], count, columns, mark)
+            if part is None:
+                part = np.array([self._row(line, columns, mark) for line in self.lines(start, end)])
+            values[filled : filled + len(part)] = part.reshape(-1, len(columns))
+            filled += len(part)
+        return values[:filled]
+
+    def _chunks(self) -> Iterator[tuple[int, int, int]]:
+        data, start = self.text.data, self.start
+        size = max(
+            _CHUNK, min(16384 * self.width, (self.end - start) // 8)
+        )  # pandas pays for each column of each chunk
+        while start < self.end:
+            end = data.find(b"\n", start + size, self.end) + 1 or self.end
+            yield start, end, _count(memoryview(data)[start : end - 1], "\n") + 1
+            start = end
+
+    def _mark(self, columns: Sequence[int], decimal: str | None, notes: list[str]) -> str | None:
+        def cells() -> Iterator[str]:
+            return (row[column] for row in self.rows() for column in columns if column < len(row))
+
+        signs = b'"' if self.separator == "," else b".,"
+        if all(self.text.data.find(sign, self.start, self.end) < 0 for sign in signs):
+            return "."
+        if mark := shown_mark(cells()) or decimal:
+            return mark
+        mark, note = assumed_mark(cells(), self.separator)
+        notes.extend([note] if note else [])
+        return mark
+
+    def _check_ending(self) -> None:
+        """With no line end after it, a last row that is shorter than those before it was cut off."""
+        if self.end < len(self.text.data) or self.text.data.endswith(b"\n"):
+            return
+        lines = list(islice(self.text.lines_backwards(self.start), 20))
+        if len(lines) < 3 or lines[0].end < self.end:
+            return
+        last, *earlier = (split(line.text, self.separator) for line in lines)
+        places = {_decimals(row[-1]) for row in earlier}
+        fewer_digits = len(earlier) > 9 and len(places) == 1 and _decimals(last[-1]) < min(places)
+        stub = last[-1] in ("", "-") and all(row[-1] for row in earlier)
+        if len(last) < min(map(len, earlier)) or fewer_digits or stub:
+            cause = "it is cut off in the middle of this row; copy or export it again"
+            raise IncompleteFile(cause, place=self.text.place(lines[0].start))
+
+    def _quickly(self, chunk: bytes, count: int, columns: Sequence[int], mark: str | None) -> Floats | None:
+        """None unless every line is a full row of plain numbers."""
+        if mark is None or b"\0" in chunk or (mark == "," and (self.separator == "," or b"." in chunk)):
+            return None
+        if mark == ",":
+            chunk = chunk.replace(b",", b".")
+        spaced = self.separator == SPACES
+        if not spaced and _count(chunk, self.separator) != count * (self.width - 1):
+            return None
+        try:
+            if spaced:
+                values = np.loadtxt(io.BytesIO(chunk), comments=None, ndmin=2) if chunk.strip() else np.empty((0, 0))
+                values = values[:, columns] if values.shape[1] == self.width else values[:0]
+            elif self.end - self.start > _WORTH_PANDAS and self.width < 5000:
+                values = _with_pandas(chunk, self.separator, columns)
+            else:
+                stream = io.BytesIO(chunk)
+                values = np.loadtxt(
+                    stream, delimiter=self.separator, usecols=columns, comments=None, quotechar='"', ndmin=2
+                )
+        except (ValueError, IndexError):
+            return None
+        return values if values.shape == (count, len(columns)) and np.isfinite(values).all() else None
+
+    def _row(self, line: Line, columns: Sequence[int], mark: str | None) -> list[float]:
+        cells = split(line.text, self.separator)
+        try:
+            if any(cells[self.width :]) or (self.separator == SPACES and 1 < len(cells) < self.width):
+                raise InputError(
+                    f"this row has {len(cells)} cells where {self.width} are expected; "
+                    "export it with a separator that is in no number, such as a tab"
+                )
+            return [_value(cells[column], mark) if column < len(cells) else math.nan for column in columns]
+        except InputError as error:
+            raise error.at(place=self.text.place(line.start)) from None
+
+
+def is_comment(line: str) -> bool:
+    return line.startswith("#") and not line.startswith("#N/A")
+
+
+def _value(cell: str, mark: str | None) -> float:
+    value = number(cell, mark)
+    if value is None and not is_missing(cell):
+        raise InputError(f"{cell[:40]!r} is not a number; correct the cell or leave it empty")
+    return math.nan if value is None else value
+
+
+def _decimals(cell: str) -> int:
+    """The length of a number's end, from its decimal mark on."""
+    mark = max(cell.rfind("."), cell.rfind(","))
+    return len(cell) - mark if mark >= 0 else 0
+
+
+def _count(chunk: bytes | memoryview, sign: str) -> int:
+    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(sign)))
+
+
+def _with_pandas(chunk: bytes, separator: str, columns: Sequence[int]) -> Floats:
+    import pandas as pd
+
+    frame = pd.read_csv(
+        io.BytesIO(chunk),
+        sep=separator,
+        header=None,
+        usecols=columns,
+        dtype=np.float64,
+        na_filter=False,
+        low_memory=False,
+    )
+    return np.asarray(frame.to_numpy(), dtype=np.float64)

@@ -1,0 +1,95 @@
+"""The netCDF library, made safe for files that are cut off and for threads."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..pipeline.arrays import Floats
+from ..pipeline.errors import IncompleteFile
+from .limits import check_shape
+
+SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
+LOCK = threading.RLock()  # the C library is not thread-safe; whoever writes a file with it takes this too
+_UNSET = 9.9e36  # netCDF fills what was never written with 9.97e36
+
+
+class Netcdf:
+    """An open file. What it lacks reads as None or as an empty array."""
+
+    def __init__(self, dataset: Any) -> None:
+        self._dataset = dataset
+        self._attributes = set(dataset.ncattrs())
+
+    def has(self, name: str) -> bool:
+        return name in self._dataset.variables
+
+    def text(self, *names: str) -> str | None:
+        """The first of these attributes that says something."""
+        for name in names:
+            if name in self._attributes:
+                text = _decoded(str(self._dataset.getncattr(name, encoding="latin-1")).encode("latin-1", "replace"))
+                if text.lower() not in ("", "none", "n/a"):
+                    return text
+        return None
+
+    def unit(self, name: str) -> str | None:
+        return str(getattr(self._dataset.variables.get(name), "units", "")).strip() or None
+
+    def numbers(self, name: str) -> Floats:
+        """Flat, with NaN for values that were never written."""
+        values = self._raw(name).astype(np.float64).ravel()
+        if not values.size:
+            return values
+        attributes = self._dataset.variables[name].__dict__
+        if not values.max() < _UNSET:
+            values[values >= _UNSET] = np.nan
+        if "_FillValue" in attributes:
+            values[values == attributes["_FillValue"]] = np.nan
+        if "scale_factor" in attributes or "add_offset" in attributes:
+            values = values * float(attributes.get("scale_factor") or 1) + float(attributes.get("add_offset", 0))
+        return values
+
+    def number(self, name: str) -> float | None:
+        values = self.numbers(name)
+        if not values.size or not np.isfinite(values[0]) or values[0] == -9999:  # ANDI's mark for "not given"
+            return None
+        single = np.float32(values[0])
+        return float(str(single)) if single == values[0] else float(values[0])  # 0.4, not 0.4000000059
+
+    def texts(self, name: str) -> list[str]:
+        return [row.strip() if isinstance(row, str) else _decoded(row.tobytes()) for row in self._raw(name)]
+
+    def _raw(self, name: str) -> Any:
+        if not self.has(name):
+            return np.empty(0)
+        variable = self._dataset.variables[name]
+        check_shape(1, int(variable.size))
+        variable.set_auto_maskandscale(False)
+        variable.set_auto_chartostring(False)
+        return np.atleast_1d(variable[...])
+
+
+@contextmanager
+def opened(data: bytes) -> Iterator[Netcdf]:
+    """From memory, since a cut-off file that is opened by its path reads as zeros."""
+    with LOCK:
+        import netCDF4
+
+        try:
+            with netCDF4.Dataset("run", memory=data) as dataset:
+                yield Netcdf(dataset)
+        except (OSError, RuntimeError):
+            raise IncompleteFile(
+                "the netCDF file is cut off; copy or export it again", place=f"byte {len(data):,}"
+            ) from None
+
+
+def _decoded(raw: bytes) -> str:
+    raw = raw.partition(b"\0")[0].strip()
+    try:
+        return raw.decode()
+    except UnicodeError:
+        return raw.decode("cp1252", "replace")

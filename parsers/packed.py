@@ -1,0 +1,74 @@
+"""Gzipped files and xlsx workbooks, unpacked within the limits."""
+
+import csv
+import gzip
+import io
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from datetime import datetime, time
+
+from ..pipeline.errors import IncompleteFile, InputError
+from .limits import MAX_TABLE_BYTES, check_bytes, check_unpacked
+from .text import Text
+
+GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+
+def gunzip(data: bytes) -> bytes:
+    out = io.BytesIO()
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            while part := stream.read(2**22):
+                check_unpacked(out.tell() + len(part), len(data))
+                out.write(part)
+    except EOFError:
+        raise IncompleteFile("the gzip file is cut off; copy it again", place=f"byte {len(data):,}") from None
+    except (OSError, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged ({error}); copy it again") from None
+    return out.getvalue()
+
+
+def sheets(data: bytes) -> Iterator[tuple[str, Text]]:
+    """The name of each visible sheet, and its cells as tab-separated text with a line for each row."""
+    try:
+        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise IncompleteFile(
+            "the workbook or zip file is cut off; save it again", place=f"byte {len(data):,}"
+        ) from None
+    if not any(member.filename.startswith("xl/") for member in members):
+        raise InputError("it is a zip archive, not an xlsx workbook; unpack it, or export the run as AIA or text")
+    check_unpacked(sum(member.file_size for member in members), len(data))
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter here
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            if sheet.sheet_state == "visible":
+                sheet.reset_dimensions()  # some writers state a wrong size
+                with warnings.catch_warnings(action="ignore"):
+                    text = _as_text(sheet.iter_rows(values_only=True))
+                yield sheet.title, text
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever zip, XML or its own classes raise
+        raise InputError(f"the workbook is damaged ({type(error).__name__}); save it again") from None
+
+
+def _as_text(rows: Iterator[tuple[object, ...]]) -> Text:
+    out = io.StringIO()
+    writer = csv.writer(out, delimiter="\t", lineterminator="\n")
+    for row in rows:
+        writer.writerow(map(_cell, row))
+        check_bytes(out.tell(), MAX_TABLE_BYTES)
+    return Text(out.getvalue().encode())
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, datetime | time):
+        return value.isoformat()
+    return "" if value is None else " ".join(str(value).splitlines())

@@ -1,0 +1,229 @@
+"""The one reader of tables that people type: sequences, tables of runs and peak tables, as CSV, TSV or xlsx."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from itertools import islice
+from pathlib import Path
+
+from ..pipeline.errors import IncompleteFile, InputError
+from . import dates, packed
+from .columns import Column, conversion, match
+from .limits import MAX_TABLE_BYTES
+from .numbers import assumed_mark, is_missing, number, shown_mark
+from .options import ReadOptions
+from .source import load
+from .text import SPACES, Text, decode, split
+
+_MOST_TITLE_ROWS = 60
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,].*)")
+_SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
+
+
+@dataclass(frozen=True, eq=False)
+class _Style:
+    """What the rows of one table share: where each column is, and its decimal mark and date order."""
+
+    path: Path
+    columns: Mapping[str, Column]
+    marks: Mapping[str, str | None]
+    orders: Mapping[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A cell is asked for by its column's name. An empty cell, or a column that the table lacks, gives None."""
+
+    line: int
+    cells: tuple[str, ...]
+    _style: _Style = field(repr=False, compare=False)
+
+    def text(self, name: str) -> str | None:
+        column = self._style.columns.get(name)
+        return None if column is None else self.cells[column.index].strip() or None
+
+    def number(self, name: str) -> float | None:
+        """In the unit of the name, whichever unit the heading or the cell states. 35% is 0.35."""
+        cell = self.text(name)
+        if cell is None or is_missing(cell):
+            return None
+        column, mark = self._style.columns[name], self._style.marks[name]
+        scale: tuple[float, float] | None = column.factor, column.offset
+        try:
+            value = number(cell, mark)
+            if value is None and (found := _WITH_UNIT.fullmatch(cell)):
+                value, scale = number(found[1], mark), (0.01, 0.0) if found[2] == "%" else conversion(name, found[2])
+        except InputError as error:
+            raise self.error(f"{name}: {error.cause}") from None
+        if value is None or scale is None:
+            raise self.error(f"{name} is {cell!r}; give a number")
+        return (
+            value if scale == (1, 0) else float(f"{value * scale[0] + scale[1]:.15g}")
+        )  # 0.35, not 0.35000000000000003
+
+    def moment(self, name: str) -> datetime | None:
+        cell = self.text(name)
+        if cell is None or is_missing(cell):
+            return None
+        if found := dates.moment(cell, self._style.orders[name]):
+            return found
+        if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", cell):  # a spreadsheet's date that lost its format
+            return _SPREADSHEET_DAY_ZERO + timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
+        raise self.error(f"{name} is {cell!r}; give a date such as 2026-03-14 09:30, written like the others")
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, self._style.path, f"line {self.line}")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`headings` are as typed, and each row has a cell for each. `notes` says what had to be assumed."""
+
+    path: Path
+    headings: tuple[str, ...]
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...]
+    _style: _Style = field(repr=False)
+
+    def has(self, name: str) -> bool:
+        return name in self._style.columns
+
+    def index(self, name: str) -> int | None:
+        """Where the column stands in `headings` and in each row's `cells`."""
+        return self._style.columns[name].index if self.has(name) else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Header:
+    text: Text
+    separator: str
+    line: int
+    cells: list[str]
+    names: set[str]
+
+
+def read_table(
+    path: str | Path,
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[str] = (),
+    options: ReadOptions | None = None,
+) -> Table:
+    """`columns` gives each name's other spellings. The header is the row, on any sheet, with the most of them."""
+    source, options = load(path, MAX_TABLE_BYTES), options or ReadOptions()
+    columns = {**dict.fromkeys(required, ()), **columns}
+    try:
+        if source.members is not None:
+            raise InputError("it is a folder, not a table")
+        if source.data.startswith(packed.OLD_OFFICE):
+            raise InputError("it is an old or password-protected workbook; save it as xlsx or CSV")
+        is_workbook = source.data.startswith(packed.ZIP)
+        texts = (
+            [text for _, text in packed.sheets(source.data)] if is_workbook else [decode(source.data, options.encoding)]
+        )
+        headers = [header for text in texts for header in _headers(text, columns, "\t" if is_workbook else "\t;,| ")]
+        if not headers:
+            raise IncompleteFile(f"it is empty; it needs a row of headings such as {', '.join(required or columns)}")
+        header = max(
+            headers,
+            key=lambda one: (one.names >= set(required), len(one.names), one.separator != SPACES, len(one.cells)),
+        )
+        return _table(source.path, header, _columns(header, columns, required), options)
+    except InputError as error:
+        raise error.at(source.path) from None
+
+
+def _records(content: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold something, each with the line on which it starts."""
+    if separator == SPACES:
+        yield from ((at, split(line, SPACES)) for at, line in enumerate(content.split("\n"), 1) if line.strip())
+        return
+    reader, line = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if (
+                reader.line_num > line
+                and any(cell.count(separator) > 1 and "\n" in cell for cell in cells)
+                and content.count('"') % 2
+            ):
+                raise csv.Error
+            if "".join(cells).strip():
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError('a quotation mark (") opens here and is not closed', place=f"line {line}") from None
+
+
+def _headers(text: Text, columns: Mapping[str, Sequence[str]], separators: str) -> Iterator[_Header]:
+    """Each of the first lines, split at each separator, until one is plainly the header."""
+    for line in islice(text.lines(), _MOST_TITLE_ROWS):
+        at, best = text.data.count(b"\n", 0, line.start) + 1, 0
+        for separator in [sign for sign in separators if sign in line.text] or [","]:
+            if separator == SPACES and any(sign in line.text for sign in "\t;,|"):
+                continue
+            cells = split(line.text[:100_000], separator)[:1000]
+            names = set(match(cells, columns, strict=False))
+            if separator == SPACES and 2 * len(names) <= len(cells):
+                separator, cells = ",", [line.text.strip()]
+                names = set(match(cells, columns, strict=False))
+            best = max(best, len(names))
+            yield _Header(text, separator, at, cells, names)
+        if best >= min(4, len(columns)):
+            return
+
+
+def _columns(header: _Header, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> dict[str, Column]:
+    try:
+        found = match(header.cells, columns)
+        if lacking := [name for name in required if name not in found] or ([] if found else list(columns)):
+            typed = ", ".join(filter(None, header.cells))[:200]
+            raise InputError(f"no column is headed {' or '.join(lacking)}; the headings are {typed}")
+    except InputError as error:
+        raise error.at(place=f"line {header.line}") from None
+    return found
+
+
+def _table(path: Path, header: _Header, columns: Mapping[str, Column], options: ReadOptions) -> Table:
+    width, body = len(header.cells), []
+    below = "\n" * header.line + "".join(str(header.text).split("\n", header.line)[header.line :])
+    for line, cells in _records(below, header.separator):
+        if (
+            cells[0].startswith(("# ", "##"))
+            or (cells[0].startswith("#") and not any(cells[1:]))
+            or cells == header.cells
+        ):
+            continue
+        if len(cells) != width:
+            if "".join(cells[width:]).strip() or header.separator == SPACES:
+                cause = f"this row has {len(cells)} cells but there are {width} headings"
+                raise InputError(
+                    f'{cause}; put quotes around a cell that holds the separator: "1,5"', place=f"line {line}"
+                )
+            cells = (cells + [""] * width)[:width]
+        body.append((line, tuple(cells)))
+    typed = {name: list(dict.fromkeys(cells[column.index] for _, cells in body)) for name, column in columns.items()}
+    marks, mark_notes = _marks(typed, header.separator, options.decimal)
+    orders = {name: dates.date_order(cells, options.date_order) for name, cells in typed.items()}
+    style = _Style(path, columns, marks, {name: order for name, (order, _) in orders.items()})
+    notes = (*header.text.notes, *mark_notes, *(note for _, note in orders.values() if note))
+    return Table(path, tuple(header.cells), tuple(Row(line, cells, style) for line, cells in body), notes, style)
+
+
+def _marks(
+    typed: Mapping[str, list[str]], separator: str, chosen: str | None
+) -> tuple[dict[str, str | None], list[str]]:
+    """Each column's decimal mark: the one it shows, else the user's, else the one that the other columns agree on."""
+    figures = {
+        name: [cell.rstrip("% ") for cell in cells if cell[-1:] in "0123456789% "] for name, cells in typed.items()
+    }
+    marks = {name: shown_mark(cells) for name, cells in figures.items()}
+    shown, notes = set(marks.values()) - {None}, []
+    for name in [name for name, mark in marks.items() if mark is None]:
+        if chosen or len(shown) == 1:
+            marks[name] = chosen or next(iter(shown))
+        else:
+            marks[name], note = assumed_mark(figures[name], separator)
+            notes += [note] if note else []
+    return marks, notes[:1]
