@@ -17,7 +17,13 @@ TOLERANCES = {"phi": 0.002, "temperature": 0.5, "ph": 0.03, "x_acn": 0.005, "x_m
 def check_answerable(column: ColumnModel, section: Section, conditions: Conditions) -> None:
     for factor in FACTORS:
         asked = conditions.programme(factor)
-        if asked is None:
+        if only := column.only_programmes.get(factor):
+            if asked and str(asked) != only:
+                raise InputError(
+                    f'{factor} was "{only}" in every fitted run, so no other can be predicted; '
+                    "add a run with a programme three times as long and fit again"
+                )
+        elif asked is None:
             if column.varies(factor):
                 low, high = column.ranges[factor]
                 raise InputError(f"{factor} is needed: the fitted runs varied it from {low:g} to {high:g}")

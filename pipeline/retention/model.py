@@ -26,7 +26,7 @@ class Solute:
     """One solute on one column. `parameters` are coefficients of the equation in `coefficients.py`.
 
     `covariance` is over the coefficients named in `uncertain`, which include terms that the chosen equation leaves out
-    but the runs cannot rule out. `scatter` is the relative standard deviation of one run's time about the model.
+    but the runs cannot rule out. One run's time has a standard deviation of `scatter` times itself, plus `scatter_min`.
     `ranges` are the conditions under which this solute was seen to move.
     """
 
@@ -36,6 +36,7 @@ class Solute:
     uncertain: tuple[str, ...] = ()
     covariance: Matrix = ()
     scatter: float = 0.0
+    scatter_min: float = 0.0
     ranges: Mapping[str, Range] = field(default_factory=dict)
     area: float | None = None
     area_trend: Trend = field(default_factory=Trend)
@@ -70,6 +71,7 @@ class ColumnModel:
 
     `dead_time_min` is the column's own: a marker takes `t_ext_min` longer. `ranges` has each factor that the runs
     stated (phi, temperature, ph, x_acn, x_meoh, flow_ml_min), with equal ends if it never varied.
+    `only_programmes` has any factor that followed one and the same programme in every run.
     In the arrays that the methods return, solutes run along the last axis, and a factor left out is at mid-range.
     """
 
@@ -86,6 +88,8 @@ class ColumnModel:
     dead_time_trend: Trend = field(default_factory=Trend)
     pressure_trend: Trend = field(default_factory=Trend)
     ageing: Ageing | None = None
+    only_programmes: Mapping[str, str] = field(default_factory=dict)
+    dead_time_scatter: float = 0.0
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from .uncertainty import own_deviations, shared_deviations
 from .widths import add_half_widths, column_share
 
 _NUDGE = 1e-4  # of a standard deviation
+_PH_DRIFT = 0.15  # in ln k, for each pH unit beyond those measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def predict(model: Model, conditions: Conditions, *, uncertainty: bool = True) -
     return Prediction(
         names,
         passage.t_r_min,
-        _deviation(setup, passage.t_r_min) if uncertainty else np.full(len(names), np.nan),
+        _deviation(setup, passage, conditions.t0_min is not None) if uncertainty else np.full(len(names), np.nan),
         *_half_widths(setup, passage),
         last.column.areas_at(factors_leaving(setup, passage, -1)) / last.flow_ratio,
         flags_of(setup, passage, conditions) if uncertainty else ((),) * len(names),
@@ -105,11 +106,10 @@ def _half_widths(setup: Setup, passage: Passage) -> tuple[Floats, Floats]:
     return np.hypot(a, extra[0]), np.hypot(b, extra[1])
 
 
-def _deviation(setup: Setup, t_r_min: Floats) -> Floats:
+def _deviation(setup: Setup, passage: Passage, marked: bool) -> Floats:
     """The model's doubt, carried through the solver to first order, and the scatter of one run."""
     coefficients = np.array([stage.column.coefficients for stage in setup.stages])
-    scatter = np.max([[solute.scatter for solute in stage.column.solutes] for stage in setup.stages], axis=0)
-    variance = (scatter * t_r_min) ** 2
+    variance = _scatter(setup, passage, marked) ** 2
     columns = {id(stage.column): stage.column for stage in setup.stages}
     for column in columns.values():
         own, shared = own_deviations(column), shared_deviations(column)
@@ -119,6 +119,20 @@ def _deviation(setup: Setup, t_r_min: Floats) -> Floats:
         times = solve(nudged.reshape(len(present), -1, len(c.NAMES)), pack([setup])).t_r_min.reshape(len(changes), -1)
         variance += np.sum(((times[1:] - times[0]) / _NUDGE) ** 2, axis=0)
     return np.asarray(np.sqrt(variance))
+
+
+def _scatter(setup: Setup, passage: Passage, marked: bool) -> Floats:
+    """What no coefficient holds: a run's noise, its dead time unless `marked`, and ionisation past the pH range."""
+    noises, unseen = [], np.zeros(len(passage.t_r_min))
+    for place, stage in enumerate(setup.stages):
+        column = stage.column
+        relative, absolute = np.array([(solute.scatter, solute.scatter_min) for solute in column.solutes]).T
+        drift = 0.0 if marked else column.dead_time_scatter * stage.dead_min * (1 + passage.k_out[:, place])
+        noises.append(np.hypot(relative * passage.t_r_min + absolute, drift))
+        low, high = np.array([solute.ranges.get("ph", (setup.ph, setup.ph)) for solute in column.solutes]).T
+        beyond = np.abs(setup.ph - np.clip(setup.ph, low, high))
+        unseen += _PH_DRIFT * beyond * stage.dead_min * passage.k_out[:, place]
+    return np.asarray(np.hypot(np.max(noises, axis=0), unseen))
 
 
 def _pressure(setup: Setup, end_min: float) -> float | None:

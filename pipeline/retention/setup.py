@@ -63,7 +63,8 @@ def set_up(sections: Sequence[tuple[Section, ColumnModel]], conditions: Conditio
     """The flow, the dwell time and the extra-column time default to those of the first column's runs."""
     first = sections[0][1]
     phi, temperature, ph, x_acn, x_meoh = (
-        conditions.programme(factor) or Programme((0.0,), (first.usual(factor),)) for factor in FACTORS
+        conditions.programme(factor) or Programme.parse(first.only_programmes.get(factor) or first.usual(factor))
+        for factor in FACTORS
     )
     start = dict(zip(FACTORS, (p.values[0] for p in (phi, temperature, ph, x_acn, x_meoh)), strict=True))
     flow = conditions.flow_ml_min or first.flow_ml_min

@@ -1,0 +1,110 @@
+"""Whether the runs can determine a model, and if not, what to run or change."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..errors import InputError
+from .coefficients import FACTORS
+from .conditions import Observation
+from .coverage import TOLERANCES
+from .forms import GROUPS, Form
+from .study import Study
+
+_NEXT_RUN = {
+    "phi": "another phi, or a gradient three times as long",
+    "temperature": "another temperature, or a ramp three times as steep",
+    "ph": "another ph",
+    "mixture": "another mixture (x_acn, x_meoh)",
+}
+_EARLIEST = 0.98  # of the dead time: an unretained solute scatters about the marker
+
+
+def check_observation(seen: Observation) -> None:
+    conditions = seen.conditions
+    if len(conditions.columns) > 1:
+        raise InputError("a run on columns in series cannot be fitted; run each column alone, and predict the series")
+    if conditions.columns and conditions.columns[0].length_mm == 0:
+        raise InputError("length_mm is 0; give the column's length")
+    if not 0 < seen.t_r_min < np.inf:
+        raise InputError(f"t_r_min is {seen.t_r_min:g}; it must be above 0")
+    if conditions.t0_min is not None:
+        check_after_dead_time(seen.solute, seen.t_r_min, conditions.t0_min)
+    for name in ("a_min", "b_min", "area", "height", "pressure_bar"):
+        if (value := getattr(seen, name)) is not None and not 0 < value < np.inf:
+            raise InputError(f"{name} is {value:g}; give a value above 0, or leave it empty")
+
+
+def check_after_dead_time(solute: str, t_r_min: float, t0_min: float) -> None:
+    if t_r_min < _EARLIEST * t0_min:
+        raise InputError(
+            f"{solute} at {t_r_min:g} min is before the dead time, {t0_min:g} min; "
+            "correct t0_min or t_r_min, or remove the row if the solute is not retained"
+        )
+
+
+def check_design(study: Study, forced: Mapping[str, Form]) -> None:
+    for solute, run in zip(
+        *np.nonzero(study.times < _EARLIEST * np.array([s.t0_min for s in study.setups])), strict=True
+    ):
+        try:
+            check_after_dead_time(study.solutes[solute], study.times[solute, run], study.setups[run].t0_min)
+        except InputError as error:
+            raise error.at(place=f"run {study.runs[run]}") from None
+    for group, form in forced.items():
+        levels, needed = study.levels(GROUPS[group]).max(), form.levels
+        if levels < needed:
+            raise InputError(
+                f"the model {form.name} needs runs at {needed} settings of {group}, and these have {levels}; "
+                f"run {_NEXT_RUN[group]}, or leave the choice of model open"
+            )
+    _check_separable(study)
+
+
+def _check_separable(study: Study) -> None:
+    """The two fractions of a mixture may move together, as they do in a blend of two solvents."""
+    groups = [group for group, factors in GROUPS.items() if study.levels(factors).max() > 1]
+    if len(groups) < 2:
+        return
+    places = {group: [list(FACTORS).index(factor) for factor in GROUPS[group]] for group in groups}
+    scaled = study.leaving / np.array(list(TOLERANCES.values()))
+    for solute in np.argsort(-study.seen.sum(axis=1))[:5]:
+        _, first = np.unique(study.settings[study.seen[solute]], axis=0, return_index=True)
+        points = scaled[solute, study.seen[solute]][first]
+        points = points - points.mean(axis=0)
+        apart = sum(np.linalg.matrix_rank(points[:, own], tol=0.5) for own in places.values())
+        if np.linalg.matrix_rank(points[:, np.concatenate(list(places.values()))], tol=0.25) >= apart:
+            return
+    raise InputError(
+        f"{' and '.join(groups)} changed together, so their effects cannot be told apart; "
+        "add runs in which only one of them changes"
+    )
+
+
+def solute_notes(study: Study) -> list[list[str]]:
+    """For each solute, the factors that it was not run at enough settings of."""
+    notes: list[list[str]] = [[] for _ in study.solutes]
+    for group, factors in GROUPS.items():
+        levels = study.levels(factors)
+        for index in np.flatnonzero((levels < 2) & (levels.max() > 1)):
+            notes[index].append(f"seen at one setting of {group} only, so its slope is assumed; run {_NEXT_RUN[group]}")
+    return notes
+
+
+def column_notes(study: Study) -> list[str]:
+    column, notes = study.column, []
+    for factor in column.only_programmes:
+        notes.append(f"every run had the same {factor} programme; to predict any other, run {_NEXT_RUN[factor]}")
+    fixed = [
+        f"{name} ({column.usual(name):g})" for name in FACTORS if name in column.ranges and not column.varies(name)
+    ]
+    if fixed:
+        notes.append(f"{' and '.join(fixed)} never varied; to predict another value, add a run at one")
+    if column.dwell_min is None and not all(setup.phi.is_constant for setup in study.setups):
+        notes.append("no dwell_min was given, so it is taken as 0; give it to carry the model to other gradients")
+    if column.dead_time_scatter > 0.03:
+        notes.append(
+            f"t0_min scatters by {100 * column.dead_time_scatter:.0f} % among the runs; "
+            "if the flow or the column differed, give flow_ml_min, column or length_mm"
+        )
+    return notes

@@ -1,0 +1,74 @@
+"""Finding peaks that were given the wrong name, and runs whose conditions were written down wrongly.
+
+A peak is suspect if a fit without it misses it by far. Two stories are then weighed by their evidence: that the solute
+is merely noisy, and that this one time has nothing to do with it.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Integers, Mask
+from .choice import Choice, widened
+from .pooling import NOISES, log_sum, study_noise, typical_noise
+from .regression import Tangent, minimise, residuals_of
+
+_LOG_CHANCE = np.log(0.01)  # that any one peak is mislabelled
+_STRAY_SD = 0.3  # of a mislabelled peak's ln t
+_SMALLEST = 0.01  # an error below this is no other peak
+_SUSPECT = 3.5  # standard deviations
+_DECISIVE = 2.0  # log evidence
+
+
+@dataclass(frozen=True)
+class Outlier:
+    """A time that was left out, and what the other runs expect in its place."""
+
+    run: str
+    solute: str
+    t_r_min: float
+    expected_min: float
+
+
+def find_outliers(choice: Choice, wide: Tangent) -> tuple[Mask, dict[str, list[str]]]:
+    """At most one peak for each solute; and for solutes that have one which cannot be told, the runs in question."""
+    study = choice.study
+    noise = _clean_noise(wide)
+    usual = np.full(len(study.solutes), typical_noise(noise))
+    errors, spread = wide.with_noise(usual).left_out()
+    surprise = np.where(np.abs(errors) > _SMALLEST * study.weights, np.abs(errors) / spread, 0)
+    found, doubtful = np.zeros_like(study.seen), {}
+    for solute in np.flatnonzero((surprise.max(axis=1) > _SUSPECT) & (study.seen.sum(axis=1) > 2)):
+        runs = np.argsort(-surprise[solute])[: min(8, np.count_nonzero(surprise[solute]))]
+        gains = _gains(choice, int(solute), runs, noise)
+        close = runs[gains > gains.max() - _DECISIVE]
+        if gains.max() > _DECISIVE and len(close) == 1:
+            found[solute, close] = True
+        elif gains.max() > _DECISIVE:
+            doubtful[study.solutes[solute]] = [study.runs[run] for run in sorted(close)]
+    return found, doubtful
+
+
+def _log_stray(errors: Floats) -> Floats:
+    return np.asarray(-np.log(np.pi * _STRAY_SD * (1 + (errors / _STRAY_SD) ** 2)))  # Cauchy's density
+
+
+def _clean_noise(wide: Tangent) -> Floats:
+    """Log weights for a solute's noise. One bad run would raise that of every solute, so the worst may be left out."""
+    errors, spread = wide.left_out()
+    worst = wide.seen & (np.arange(errors.shape[1]) == np.argmax(np.sum((errors / spread) ** 2, axis=0)))
+    (whole, noise), (rest, clean) = (study_noise(fit.log_evidence(NOISES)) for fit in (wide, wide.without(worst)))
+    return clean if rest + _log_stray(errors[worst]).sum() + _LOG_CHANCE > whole else noise
+
+
+def _gains(choice: Choice, solute: int, runs: Integers, noise: Floats) -> Floats:
+    """The log evidence gained by calling each of these peaks mislabelled, from whole refits."""
+    copies = np.full(len(runs) + 1, solute)
+    whole = choice.study.take(copies)
+    peaks = np.append(runs, -1)[:, None] == np.arange(len(whole.runs))
+    start = replace(widened(choice).take(copies), noise=np.full(len(copies), typical_noise(noise)))
+    fit = minimise(whole.without(peaks), start)
+    evidence = log_sum(fit.log_evidence(NOISES) + noise)
+    errors = residuals_of(whole, fit.guess.values)[peaks] / whole.weights[peaks]
+    gains = evidence[:-1] + _log_stray(errors) + _LOG_CHANCE - evidence[-1]
+    return np.where(np.abs(errors) > _SMALLEST, gains, -np.inf)
