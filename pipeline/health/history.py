@@ -13,7 +13,8 @@ class Injection:
     """One run of a standard.
 
     `use` counts the injections of any kind that the column had taken before this one. `names` holds the user's own
-    assignments, which overrule tracking: a solute and the time of its peak in this run.
+    assignments, which overrule tracking: a solute and the time of its peak in this run. `wavelengths_nm` is the axis of
+    the peaks' spectra.
     """
 
     file: str
@@ -25,6 +26,7 @@ class Injection:
     acquired: datetime | None = None
     pressure_bar: float | None = None
     names: Mapping[str, float] = field(default_factory=dict)
+    wavelengths_nm: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
