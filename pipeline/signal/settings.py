@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from ..errors import InputError, suggestion
 
 BaselineMethod = Literal["auto", "linear", "arpls", "asls", "snip", "none"]
-OverlapMethod = Literal["deconvolve", "drop"]
+OverlapMethod = Literal["deconvolve", "skim", "drop"]
 
 
 @dataclass(frozen=True)

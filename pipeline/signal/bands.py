@@ -1,0 +1,83 @@
+"""Which bumps are peaks, now that there is a baseline, and where each meets its neighbours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from .baseline import stretches
+from .detection import Candidate
+
+DETECTION_LIMIT = 7  # standard deviations of noise; a pharmacopoeial signal-to-noise ratio of about 3
+LEAST_COUNTS = 2.5
+
+
+@dataclass(frozen=True)
+class Band:
+    """A compound's band, in samples. `height` is the signal's at the apex, neighbours included.
+
+    `first` and `last` bound the stretch of the trace, clear of the baseline, in which it lies.
+    """
+
+    apex: int
+    sigma: float
+    height: float
+    own_height: float
+    first: int
+    last: int
+    saturated: bool = False
+
+
+def confirm(above: Floats, clear: Mask, candidates: list[Candidate], noise: float, count: float) -> list[Band]:
+    """Keeps what stands out of the noise, and above the baseline: the signal also bends down beside a dip."""
+    busy = stretches(~clear)
+    bands: list[Band] = []
+    for candidate in candidates:
+        apex, half = round(candidate.apex), int(candidate.sigma / 3)
+        if not 0 < apex < above.size - 1 or (bands and apex - bands[-1].apex < 2):
+            continue
+        top = above[max(0, apex - half) : apex + half + 1]
+        height = float(top.sum()) / top.size
+        own = min(height, candidate.height)
+        if height < max(DETECTION_LIMIT * noise, LEAST_COUNTS * count, 0.3 * candidate.height) or own < 3 * noise:
+            continue
+        first, stop = max(0, int(candidate.start)), min(above.size, int(candidate.end) + 2)
+        if not clear[apex]:
+            first, stop = busy[busy[:, 0].searchsorted(apex, side="right") - 1].tolist()
+        bands.append(Band(apex, candidate.sigma, height, own, first, stop - 1))
+    return bands
+
+
+def smoothed(above: Floats, bands: list[Band], noise: float) -> Floats:
+    """A running mean around each band, no wider than its noise calls for. It finds limits; it measures nothing."""
+    smooth = above.copy()
+    for index, band in enumerate(bands):
+        half = int(band.sigma * min(0.6, 3 * (noise / band.own_height) ** 0.5))
+        first = max(half, band.first, (bands[index - 1].apex + band.apex) // 2 if index else 0)
+        stop = min(above.size - half, band.last + 1)
+        if index + 1 < len(bands):
+            stop = min(stop, (band.apex + bands[index + 1].apex) // 2)
+        if half and stop > first:
+            sums = np.concatenate([[0], np.cumsum(above[first - half : stop + half])])
+            smooth[first:stop] = (sums[2 * half + 1 :] - sums[: -2 * half - 1]) / (2 * half + 1)
+    return smooth
+
+
+def valley_between(smooth: Floats, before: Band, after: Band) -> int:
+    return before.apex + int(smooth[before.apex : after.apex + 1].argmin())
+
+
+def is_parted(smooth: Floats, before: Band, after: Band, noise: float) -> bool:
+    """Whether each has a maximum of its own. If not, the lower is a shoulder."""
+    valley = valley_between(smooth, before, after)
+    left = smooth[max(0, before.apex - int(before.sigma)) : valley + 1].max()
+    right = smooth[valley : after.apex + int(after.sigma) + 1].max()
+    return before.apex < valley < after.apex and bool(min(left, right) - smooth[valley] > 3 * noise)
+
+
+def limits(smooth: Floats, first: int, opening: Band, closing: Band, last: int) -> tuple[int, int]:
+    """Where the signal is back on the baseline before one band and after another, within `first` and `last`."""
+    first, last = max(first, opening.first), min(last, closing.last)
+    down = np.flatnonzero(smooth[first : opening.apex] <= 0)
+    up = np.flatnonzero(smooth[closing.apex + 1 : last + 1] <= 0)
+    return first + int(down[-1]) if down.size else first, closing.apex + 1 + int(up[0]) if up.size else last

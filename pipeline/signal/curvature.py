@@ -1,0 +1,151 @@
+"""A signal's curvature at scales an octave apart, and the lobes in which it bends down, as it does at every peak.
+
+Curvature is blind to a baseline's level and slope, and it shows a shoulder that has no maximum of its own.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from .kernels import compiled
+from .noise import quiet_sd, roughness
+
+SIGNIFICANCE = 7.0  # standard deviations of curvature that make a lobe
+PARTING = 10.0  # standard deviations by which curvature must fall between two lobes
+FEWEST_SAMPLES = 48  # at the coarsest scale
+_BINOMIAL = np.array([math.comb(12, k) for k in range(13)]) / 2**12  # nearly Gaussian, of variance 3
+_LINE_ONWARDS = np.vander(np.arange(-7, 0), 2) @ np.linalg.pinv(np.vander(np.arange(5), 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """`bend` is minus the second difference, at every `step`-th sample, after a Gaussian `blur` (in samples)."""
+
+    step: int
+    blur: float
+    bend: Floats
+    noise: Floats
+
+
+class Lobe(NamedTuple):
+    """A stretch that bends down. Positions are in samples, and `strength` is in the signal's unit.
+
+    It runs between the inflections `left` and `right`; the flanks that bend up again end at `start` and `end`.
+    `feet` is the weaker flank's whole bend over the lobe's: a half for a Gaussian, and none for a step.
+    `flank` is the sharpest bend of either flank over the lobe's.
+    """
+
+    apex: float
+    left: float
+    right: float
+    start: float
+    end: float
+    strength: float
+    feet: float
+    flank: float
+
+
+def scales(signal: Floats, count: float) -> Iterator[Scale]:
+    """From fine to coarse. Each scale's noise is measured on it, away from what finer scales found.
+
+    So correlated noise, pump ripple and a wandering baseline each raise the threshold at their own scale only.
+    """
+    where, rough = roughness(signal, count / 4)
+    smooth = np.convolve(_extended(signal)[5:-5], [0.25, 0.5, 0.25], "valid")
+    step, variance, sd = 1, 0.5, 0.0
+    busy = np.zeros(signal.size, dtype=bool)
+    while True:
+        bend = np.convolve(smooth, [-1.0, 2.0, -1.0], "valid")
+        calm = bend[~busy]
+        if calm.size >= FEWEST_SAMPLES or not sd:
+            sd = max(quiet_sd(calm), count * 0.06 * step**2 / variance / 2)
+        noise = (
+            sd * np.interp(np.arange(0, step * bend.size, step), where, rough)
+            if rough.max() > 1
+            else np.full(bend.size, sd)
+        )
+        yield Scale(step, (variance + step**2 / 6) ** 0.5, bend, noise)
+        busy = _widened(busy | (np.abs(bend) > 5 * noise))
+        if variance < 1:
+            source, variance = signal, 3.0
+        elif bend.size < 2 * FEWEST_SAMPLES:
+            return
+        else:
+            source, busy, step = smooth[1:-1:2], busy[::2], 2 * step
+            variance += 3 * step**2
+        smooth = np.convolve(_extended(source), _BINOMIAL, "valid")
+
+
+def lobes(scale: Scale, sign: int = 1) -> list[Lobe]:
+    """The significant lobes of one scale, in order; with a `sign` of −1, those that bend up."""
+    rows = np.empty((scale.bend.size // 2 + 1, 8))
+    rows = rows[: _find_lobes(sign * scale.bend, scale.noise, rows)]
+    rows[:, :5] *= scale.step
+    rows[:, 5] *= (scale.blur / scale.step) ** 2
+    return [Lobe(*row) for row in rows.tolist()]
+
+
+def _extended(signal: Floats) -> Floats:
+    """Seven more samples at each end, on the line through the last five, so that a slope has no bend there."""
+    return np.concatenate([_LINE_ONWARDS @ signal[:5], signal, (_LINE_ONWARDS @ signal[:-6:-1])[::-1]])
+
+
+def _widened(mask: Mask) -> Mask:
+    for shift in (1, 2, 3):
+        mask[shift:] |= mask[:-shift]
+        mask[:-shift] |= mask[shift:]
+    return mask
+
+
+@compiled
+def _find_lobes(bend: Floats, noise: Floats, rows: Floats) -> int:
+    """Fills a row for each lobe, and returns their number. Maxima that no real fall parts are one lobe."""
+    count, size = 0, bend.size
+    top, before, low = -1, 0, 0
+    for i in range(size + 1):
+        if i < size and bend[i] < bend[low]:
+            low = i
+        if i < size and bend[i] <= SIGNIFICANCE * noise[i]:
+            continue
+        if top >= 0:
+            fall = 0.0 if i == size else min(bend[top], bend[i]) - bend[low]
+            if i == size or (low < i and (bend[low] < 0 or fall > PARTING * noise[low] + 0.05 * bend[top])):
+                _describe(bend, noise, top, before, low if i < size else size - 1, rows[count])
+                count += 1
+                top, before = -1, low
+        if i < size and (top < 0 or bend[i] > bend[top]):
+            top = low = i
+    return count
+
+
+@compiled
+def _describe(bend: Floats, noise: Floats, top: int, first: int, last: int, row: Floats) -> None:
+    size, whole, moment = bend.size, bend[top], 0.0
+    for side in range(2):
+        way, bound = 2 * side - 1, last if side else first
+        i = top
+        while i != bound and bend[i + way] > 0:
+            i += way
+            whole += bend[i]
+            moment += bend[i] * (i - top)
+        row[1 + side] = i if i == bound else i + way * bend[i] / (bend[i] - bend[i + way])
+    row[0], row[5], row[6], row[7] = top + moment / whole, bend[top], 1.0, 0.0
+    width = row[2] - row[1]
+    for side in range(2):
+        way = 2 * side - 1
+        edge = int(row[1 + side]) + side
+        i, foot = edge, 0.0
+        while 0 <= i < size and abs(i - edge) < 1.5 * width + 1:
+            foot += max(abs(bend[i]) - 0.8 * noise[i], 0.0)
+            row[7] = max(row[7], -bend[i] / bend[top])
+            i += way
+        if 0 <= i < size:
+            row[6] = min(row[6], foot / whole)
+        i = edge + way * int(0.5 * width)
+        while 0 <= i < size and -bend[i] > 1.5 * noise[i] + 1e-4 * bend[top]:
+            i += way
+        row[3 + side] = i

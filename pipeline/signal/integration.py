@@ -1,0 +1,178 @@
+"""Sharing the signal above the baseline among the peaks: by deconvolution, a skim or a perpendicular drop."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats
+from .bands import Band, is_parted, limits, valley_between
+from .deconvolution import fit_components
+from .settings import OverlapMethod
+from .skim import exponential_skim, rider_groups
+
+FUSED = 0.01  # of the lower peak's height: a higher valley has not come back to the baseline
+MOST_COMPONENTS = 8  # in one fit, which bounds its time
+POOR_FIT = 0.05  # root mean square misfit around a valley, over the lower component's height
+
+
+@dataclass(frozen=True, eq=False)
+class Share:
+    """One peak's part of the signal, from sample `first` on. It stands on `floor`, which is above the baseline."""
+
+    band: Band
+    first: int
+    profile: Floats
+    smooth: Floats
+    floor: Floats | float
+    integration: str
+    flags: tuple[str, ...]
+
+    @property
+    def last(self) -> int:
+        return self.first + self.profile.size - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Integrator:
+    """`above` is the signal less the baseline, and `smooth` the same with less noise."""
+
+    above: Floats
+    smooth: Floats
+    noise: float
+    overlap: OverlapMethod
+
+    def shares(self, bands: list[Band]) -> list[Share]:
+        # Skimming takes riders out of the signal, so it works on a copy.
+        own = replace(self, above=self.above.copy(), smooth=self.smooth.copy())
+        return sorted(own._of_clusters(bands, 0, self.above.size - 1), key=lambda share: share.band.apex)
+
+    def _of_clusters(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
+        """Parts the bands wherever the signal comes back to the baseline."""
+        valleys = [valley_between(self.smooth, *pair) for pair in pairwise(bands)]
+        apart = [
+            before.last < after.apex or self.smooth[valley] < FUSED * min(before.height, after.height) + self.noise
+            for (before, after), valley in zip(pairwise(bands), valleys, strict=True)
+        ]
+        for cluster, low, high in _cut(bands, valleys, apart, first, last):
+            low, high = limits(self.smooth, low, cluster[0], cluster[-1], high)
+            if len(cluster) == 1:
+                yield self._whole(cluster[0], low, high, "baseline")
+            else:
+                for share in self._of_cluster(cluster, low, high):
+                    yield replace(share, flags=("overlapped", *share.flags))
+
+    def _of_cluster(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
+        if self.overlap != "drop" and (riders := rider_groups(bands, clear_of_parent=self.overlap == "deconvolve")):
+            yield from self._skimmed(riders, bands, first, last)
+        elif self.overlap != "deconvolve" or any(band.saturated for band in bands):
+            yield from self._dropped(bands, first, last)
+        elif len(bands) > MOST_COMPONENTS:
+            yield from self._halved(bands, first, last)
+        else:
+            yield from self._deconvolved(bands, first, last)
+
+    def _whole(self, band: Band, first: int, last: int, integration: str, *flags: str) -> Share:
+        span = slice(first, last + 1)
+        return Share(band, first, self.above[span].copy(), self.smooth[span].copy(), 0.0, integration, flags)
+
+    def _skimmed(self, riders: list[range], bands: list[Band], first: int, last: int) -> Iterator[Share]:
+        for group in riders:
+            low = bands[group.start - 1].apex if group.start else first
+            high = bands[group.stop].apex if group.stop < len(bands) else last
+            members = bands[group.start : group.stop]
+            start, floor = exponential_skim(self.smooth, self.above, members, low, high, self.noise)
+            span = slice(start, start + floor.size)
+            on_floor = replace(self, above=self.above[span] - floor, smooth=self.smooth[span] - floor)
+            moved = [
+                replace(band, apex=band.apex - start, height=height, first=0, last=floor.size - 1)
+                for band in members
+                if (height := float(on_floor.smooth[band.apex - start])) > 3 * self.noise
+            ]
+            if not moved:
+                continue
+            for share in on_floor._of_cluster(moved, 0, floor.size - 1):
+                band = replace(share.band, apex=share.band.apex + start)
+                under = share.floor + floor[share.first : share.last + 1]
+                yield replace(share, band=band, first=share.first + start, floor=under, integration="skim")
+            self.above[span] = self.smooth[span] = floor
+        skimmed = {index for group in riders for index in group}
+        yield from self._of_clusters([band for i, band in enumerate(bands) if i not in skimmed], first, last)
+
+    def _dropped(self, bands: list[Band], first: int, last: int, *flags: str) -> Iterator[Share]:
+        """A shoulder has no valley to drop from, so it stays with its peak."""
+        valleys = [valley_between(self.smooth, *pair) for pair in pairwise(bands)]
+        parted = [is_parted(self.smooth, before, after, self.noise) for before, after in pairwise(bands)]
+        for group, low, high in _cut(bands, valleys, parted, first, last):
+            hidden = ("holds_shoulder",) * (len(group) > 1)
+            yield self._whole(max(group, key=lambda band: band.height), low, high, "drop", *flags, *hidden)
+
+    def _halved(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
+        """Drops a perpendicular in the deepest valley, so that neither side has too many peaks to fit."""
+        valleys = [valley_between(self.smooth, *pair) for pair in pairwise(bands)]
+        depths = [self.smooth[v] / min(a.height, b.height) for v, (a, b) in zip(valleys, pairwise(bands), strict=True)]
+        deepest = int(np.argmin(depths))
+        for group, low, high in _cut(bands, valleys, [i == deepest for i in range(len(valleys))], first, last):
+            yield from self._of_cluster(group, low, high)
+
+    def _deconvolved(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
+        """Each peak takes its fitted fraction of the measured signal, so that the areas add up to the cluster's."""
+        if len(bands) == 1:
+            yield self._whole(bands[0], first, last, "drop")
+            return
+        span = slice(first, last + 1)
+        curves = fit_components(self.above[span], first, bands)
+        misfit = self.smooth[span] - curves.sum(axis=0)
+        poor = [
+            self._fits_poorly(misfit, curves[i : i + 2], bands[i], bands[i + 1], first) for i in range(len(bands) - 1)
+        ]
+        if not any(poor):
+            yield from self._fractions(bands, curves, first)
+            return
+        riders = rider_groups(bands, clear_of_parent=False)
+        if riders := [group for group in riders if any(poor[max(0, group.start - 1) : group.stop])]:
+            yield from self._skimmed(riders, bands, first, last)
+            return
+        valleys = [valley_between(self.smooth, *pair) for pair in pairwise(bands)]
+        drops = [
+            bad and is_parted(self.smooth, *pair, self.noise) for bad, pair in zip(poor, pairwise(bands), strict=True)
+        ]
+        if not any(drops):
+            yield from self._dropped(bands, first, last, "poor_fit")
+            return
+        for group, low, high in _cut(bands, valleys, drops, first, last):
+            for share in self._deconvolved(group, low, high):
+                beside_drop = (share.band is group[0] and low > first) or (share.band is group[-1] and high < last)
+                yield replace(share, flags=("poor_fit", *share.flags)) if beside_drop else share
+
+    def _fits_poorly(self, misfit: Floats, pair: Floats, before: Band, after: Band, first: int) -> bool:
+        around = misfit[max(0, before.apex - first - int(before.sigma)) : after.apex - first + int(after.sigma) + 1]
+        return float(around @ around) / around.size > (POOR_FIT * float(pair.max(axis=1).min())) ** 2 + self.noise**2
+
+    def _fractions(self, bands: list[Band], curves: Floats, first: int) -> Iterator[Share]:
+        span = slice(first, first + curves.shape[1])
+        # Where the model has died away, what is left of the signal goes to the nearer end of the cluster.
+        trace = 1e-4 * float(curves.max(axis=1).min())
+        weights = curves.copy()
+        weights[0, : bands[0].apex - first] += trace
+        weights[-1, bands[-1].apex - first :] += trace
+        weights /= np.maximum(weights.sum(axis=0), 1e-300)
+        for band, curve, fraction in zip(bands, curves, weights, strict=True):
+            held = np.flatnonzero((curve > 1e-4 * curve.max()) | (fraction > 0.5))
+            own = slice(int(held[0]), int(held[-1]) + 1)
+            profile, smooth = (fraction * self.above[span])[own], (fraction * self.smooth[span])[own]
+            yield Share(band, first + own.start, profile, smooth, 0.0, "deconvolved", ())
+
+
+def _cut(
+    bands: list[Band], valleys: list[int], chosen: list[bool], first: int, last: int
+) -> Iterator[tuple[list[Band], int, int]]:
+    """The groups of bands between the chosen valleys, each with its bounds."""
+    start = 0
+    for index, valley in enumerate(valleys):
+        if chosen[index]:
+            yield bands[start : index + 1], first, valley
+            start, first = index + 1, valley
+    if bands:
+        yield bands[start:], first, last

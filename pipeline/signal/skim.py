@@ -1,0 +1,47 @@
+"""Small peaks that ride on the flank of a large one."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats
+from .bands import Band
+from .prominence import tangent
+
+RIDER = 0.1  # of the parent's height: the usual rule of ten
+CLEAR = 2.5  # summed sigmas between two apexes: a resolution of 1.25
+
+
+def rider_groups(bands: list[Band], clear_of_parent: bool) -> list[range]:
+    """The runs of bands to skim off a cluster; riders that overlap each other are skimmed together."""
+    close = [after.apex - before.apex < CLEAR * (before.sigma + after.sigma) for before, after in pairwise(bands)]
+    rides = [False] * len(bands)
+    for order in (range(len(bands)), reversed(range(len(bands)))):
+        parent = 0.0
+        for index in order:
+            if bands[index].own_height < RIDER * parent and bands[index].height < 0.5 * parent:
+                rides[index] = True
+            else:
+                parent = bands[index].height
+    groups, start = [], 0
+    for stop in range(1, len(bands) + 1):
+        if stop == len(bands) or not close[stop - 1] or (not clear_of_parent and rides[stop] != rides[stop - 1]):
+            if all(rides[start:stop]):
+                groups.append(range(start, stop))
+            start = stop
+    return groups
+
+
+def exponential_skim(
+    smooth: Floats, above: Floats, riders: list[Band], first: int, last: int, noise: float
+) -> tuple[int, Floats]:
+    """The exponential that touches the signal either side of the riders, and the sample at which it starts.
+
+    A tail is nearly exponential, so a straight tangent would cut off much of a rider's area.
+    """
+    first = max(first, riders[0].apex - int(4 * riders[0].sigma) - 1)
+    last = min(last, riders[-1].apex + int(6 * riders[-1].sigma) + 1)
+    least = noise + 0.01 * min(rider.own_height for rider in riders)
+    logarithm = np.log1p(np.maximum(smooth[first : last + 1], 0) / least)
+    left, right = tangent(logarithm, riders[0].apex - first)[0], tangent(logarithm, riders[-1].apex - first)[1]
+    return first + left, least * np.expm1(np.linspace(logarithm[left], logarithm[right], right - left + 1))
