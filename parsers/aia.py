@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import datetime
-from pathlib import PureWindowsPath
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ..pipeline.errors import InputError
 from ..pipeline.run import Run, Trace
 from . import channels
 from .dates import header_date
+from .fields import file_name
 from .headings import PER_MINUTE, time_unit
 from .netcdf import SIGNATURES, Netcdf, opened
 from .options import ReadOptions, settle
@@ -39,7 +39,7 @@ def read(source: Source, options: ReadOptions) -> Run:
             acquired=_acquired(file, notes),
             instrument=file.text("instrument_name", "instrument_id"),
             column=file.text("column_name"),
-            method=PureWindowsPath(method).name if method else None,
+            method=file_name(method),
             notes=tuple(notes),
         )
     return channels.with_channels(run, [trace])

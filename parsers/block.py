@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -16,6 +17,10 @@ from .text import SPACES, Line, Text, split
 
 _CHUNK = 2**20
 _WORTH_PANDAS = 4 * 2**20  # its parser is the faster, but it is slow to import
+_NOT_THOUSANDS = {
+    mark: re.compile(rf"[{group}](?:(?!\d{{3}}(?!\d))|(?<!\d.)|(?<=\d{{4}}.)|(?<=(?<!\d)0.))".encode())
+    for mark, group in (".,", ",.")
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +100,13 @@ class Block:
 
     def _quickly(self, chunk: bytes, count: int, columns: Sequence[int], mark: str | None) -> Floats | None:
         """None unless every line is a full row of plain numbers."""
-        if mark is None or b"\0" in chunk or (mark == "," and (self.separator == "," or b"." in chunk)):
+        if mark is None or b"\0" in chunk or mark == self.separator:
             return None
+        group = b"." if mark == "," else b","
+        if self.separator != "," and group in chunk:
+            if _NOT_THOUSANDS[mark].search(chunk):
+                return None
+            chunk = chunk.replace(group, b"")
         if mark == ",":
             chunk = chunk.replace(b",", b".")
         spaced = self.separator == SPACES

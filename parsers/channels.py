@@ -65,7 +65,7 @@ def with_channels(run: Run, traces: Sequence[Trace]) -> Run:
 
 
 def is_pressure(name: str, unit: str | None) -> bool:
-    return (unit or "").lower() in _PRESSURE_UNITS or bool(_PRESSURE.search(name) and not unit)
+    return unit == "Pa" or (unit or "").lower() in _PRESSURE_UNITS or bool(_PRESSURE.search(name) and not unit)
 
 
 def injections_note(count: int) -> str:

@@ -46,23 +46,19 @@ def find_layout(text: Text, start: int = 0, end: int | None = None) -> Layout:
     last = next(
         line
         for line in text.lines_backwards(start, end)
-        if is_data(line) or _figures(line, separator) > 1 and not _glance(line, separator)[key]
+        if is_data(line) or (_figures(line, separator) > 1 and not _glance(line, separator)[key])
     )
     few = 3 if len(body[0].text) > _GLANCE else 40
     rows = [split(line.text, separator) for line in [*body[:few], *filter(is_data, tail[:few])]]
     width = Counter(map(len, rows)).most_common(1)[0][0]
     headings, used = _headings(above, separator, rows, width)
     width = max(width, len(headings))
-    numeric = [
-        column
-        for column, cells in enumerate(zip_longest(*rows, [""] * width, fillvalue=""))
-        if column < width and _is_numeric(cells)
-    ]
+    headings += [""] * (width - len(headings))
+    columns = enumerate(zip_longest(headings, *rows, fillvalue=""))
+    numeric = [column for column, (heading, *cells) in columns if column < width and _is_numeric(cells, heading)]
     block = Block(text, body[0].start, last.end, separator, width, above[-1].text if above else None)
     titles = [line.text for line in above[: len(above) - used]]
-    return Layout(
-        block, headings + [""] * (width - len(headings)), numeric, titles, next(text.lines(last.end, end), None)
-    )
+    return Layout(block, headings, numeric, titles, next(text.lines(last.end, end), None))
 
 
 def _no_numbers(text: Text, tail: Sequence[Line]) -> InputError:
@@ -120,9 +116,9 @@ def _is_wavelength_row(first: Line, second: Line, separator: str) -> bool:
     return len(cells) == len(below) - 1 or (not cells[0].strip("0.,e+") and not all(map(wavelength, below[1:])))
 
 
-def _is_numeric(cells: Sequence[str]) -> bool:
+def _is_numeric(cells: Sequence[str], heading: str) -> bool:
     filled = [cell for cell in cells if not is_missing(cell)]
-    return 2 * sum(map(is_number, filled[:9])) >= len(filled[:9])
+    return 2 * sum(map(is_number, filled[:9])) >= len(filled[:9]) > 0 or (bool(heading) and not filled)
 
 
 def _headings(above: Sequence[Line], separator: str, rows: list[list[str]], width: int) -> tuple[list[str], int]:

@@ -24,7 +24,10 @@ def check_shape(points: int, channels: int = 1) -> None:
         raise InputError(f"it has {points * channels:,} values, and the limit is {MAX_VALUES:,}")
 
 
+def unpacked_limit(packed: int) -> int:
+    return min(MAX_BYTES, max(FREE_BYTES, MAX_PACKING * packed))
+
+
 def check_unpacked(size: int, packed: int) -> None:
-    limit = min(MAX_BYTES, max(FREE_BYTES, MAX_PACKING * packed))
-    if size > limit:
+    if size > (limit := unpacked_limit(packed)):
         raise InputError(f"it unpacks to more than {limit / 2**20:,.0f} MiB, the limit for a file of its size")

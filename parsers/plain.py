@@ -17,7 +17,9 @@ from .numbers import number
 from .options import ReadOptions
 from .text import Text
 
-_INDEX = re.compile(r"(index|idx|no|nr|n|i|id|row|points?|scan|step|unnamed 0)( (no|number|s|sec))?")
+_INDEX = re.compile(
+    r"(index|idx|no|nr|n|i|id|row|points?|scan|step|schritt|pas|paso|integr time|unnamed 0)( (no|number|s|sec))?"
+)
 _CHANNEL = re.compile(r"(channel|detector|kanal|trace|variable|series|signal)( (name|id|no))?")
 _INJECTION = re.compile(r"(file|sample|injection|run|vial)( ?(name|id|no))?")
 _NOT_A_TRACE = re.compile(r"\b(area|solute|compound|analyte|plates)\b|^peak( no)?$")
@@ -54,8 +56,8 @@ class _Columns:
         return to_minutes(times, stated, self.options.time_unit, self.notes)
 
 
-def read(text: Text, options: ReadOptions) -> Run:
-    layout, notes = find_layout(text), list[str]()
+def read(text: Text, options: ReadOptions, start: int = 0, end: int | None = None) -> Run:
+    layout, notes = find_layout(text, start, end), list[str]()
     if any(_NOT_A_TRACE.search(words(heading)) for heading in layout.headings[:30]):
         raise InputError("it is a table of peaks or results, not a detector's signal; export the chromatogram itself")
     if layout.footer and layout.footer.text.strip() != "EOT":

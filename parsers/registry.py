@@ -7,13 +7,13 @@ import numpy as np
 
 from ..pipeline.errors import IncompleteFile, InputError
 from ..pipeline.run import Run
-from . import aia, packed, plain
+from . import agilent, aia, chemstation_csv, chromeleon, empower, ezchrom, masslynx, mzml, packed, plain, shimadzu
 from .options import ReadOptions
 from .source import Source, load
 from .text import Text, decode
 
-BINARY_FORMATS = (aia,)
-TEXT_FORMATS = ()
+BINARY_FORMATS = (aia, agilent, masslynx, mzml)
+TEXT_FORMATS = (shimadzu, chromeleon, ezchrom, chemstation_csv, empower)  # any other text is tried as a plain table
 
 
 def read(path: str | Path, options: ReadOptions | None = None) -> Run:

@@ -2,7 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,9 +14,10 @@ from .limits import check_bytes
 
 # The files that are read in each kind of run folder. Logs and methods change when a run is merely opened.
 _DATA_FILES = {
-    ".d": re.compile(r".*\.(ch|uv|ms)|report\.txt|report\d\d\.csv", re.IGNORECASE),
+    ".d": re.compile(r".*\.(ch|uv|ms)|report\.txt", re.IGNORECASE),
     ".raw": re.compile(r"_(func|chro)\d+\.(dat|idx)|_(chroms|functns|extern)\.inf|_header\.txt", re.IGNORECASE),
 }
+_MASS_HUNTER_FILES = re.compile(r"(dad|mwd|vwd|fld)\d*\.(cd|cg|sd|sp)|contents\.xml", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +47,9 @@ def data_files(folder: Path) -> list[Path]:
     """The files of a run folder that are read and hashed."""
     named = _DATA_FILES.get(folder.suffix.lower())
     patterns = [named] if named else _DATA_FILES.values()
-    return sorted(file for file in folder.iterdir() if any(p.fullmatch(file.name) for p in patterns) and file.is_file())
+    files = [file for file in folder.iterdir() if any(pattern.fullmatch(file.name) for pattern in patterns)]
+    files += [file for file in folder.glob("AcqData/*") if _MASS_HUNTER_FILES.fullmatch(file.name)]
+    return sorted(filter(Path.is_file, files))
 
 
 def load(path: str | Path, limit: int | None = None) -> Source:
@@ -53,7 +58,7 @@ def load(path: str | Path, limit: int | None = None) -> Source:
         if path.is_dir():
             files = data_files(path)
             check_bytes(sum(file.stat().st_size for file in files), limit)
-            return Source(path, members={file.name: file.read_bytes() for file in files})
+            return Source(path, members={file.relative_to(path).as_posix(): file.read_bytes() for file in files})
         check_bytes(path.stat().st_size, limit)
         if not path.is_file():
             raise InputError("it is not an ordinary file")
@@ -66,3 +71,12 @@ def load(path: str | Path, limit: int | None = None) -> Source:
         raise InputError(f"it cannot be opened: {error.strerror or error}", path) from None
     except MemoryError:
         raise InputError("there is not enough free memory to read it", path) from None
+
+
+@contextmanager
+def on_disk(files: Mapping[str, bytes]) -> Iterator[Path]:
+    """A private copy in a temporary folder, for a library that reads from paths only."""
+    with tempfile.TemporaryDirectory(prefix="elute-", ignore_cleanup_errors=True) as folder:
+        for name, data in files.items():
+            Path(folder, name).write_bytes(data)
+        yield Path(folder)

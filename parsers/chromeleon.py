@@ -1,0 +1,58 @@
+"""Thermo (Dionex) Chromeleon 6 and 7 text exports, of one channel or of a 3D field."""
+
+import re
+from dataclasses import replace
+
+from ..pipeline.errors import IncompleteFile
+from ..pipeline.run import Run
+from . import channels, plain
+from .dates import header_date
+from .fields import Fields, check_count
+from .options import ReadOptions
+from .text import Text
+
+_DATA = re.compile(rb"\n(?:Raw |Chromatogram )?Data:[\t,; ]*\r?\n")
+_SECTION = re.compile(
+    r"^(Injection|Sample|Raw Data|Raw Data Header|Chromatogram Data) Information:[\t,; ]*$", re.MULTILINE
+)
+
+
+def recognises(text: Text) -> bool:
+    opening = re.match(r"(File ?path|URL)\t(chrom://|.*\.(acd|chm)$)", text.head, re.IGNORECASE | re.MULTILINE)
+    if opening and not _DATA.search(text.data, 0, 65536):
+        return not re.search(r"\n[\d.,]+\t", text.head)  # cut off; with numbers below, it is in another language
+    return bool((_SECTION.search(text.head) or "Chromeleon" in text.head) and _DATA.search(text.data, 0, 65536))
+
+
+def read(text: Text, options: ReadOptions) -> Run:
+    data = _DATA.search(text.data, 0, 65536)
+    if data is None:
+        raise IncompleteFile("it is cut off before the data; copy or export it again", place=text.place(len(text.data)))
+    lines = [line.text for line in text.lines(0, data.start())]
+    separator = next((sign for sign in "\t;," if 2 * sum(sign in line for line in lines) > len(lines)), "\t")
+    fields, end = Fields.from_lines(lines, separator), len(text.data)
+    rows = text.data.count(b"\n", data.end(), end - 1)
+    check_count(rows, fields.count("Data Points", "Spectra") or 2, text, end)
+    run = plain.read(text, options, data.end())
+    notes = list(run.notes)
+    moment = fields.text("Inject Time", "Injection Date/Time") or " ".join(
+        filter(None, (fields.text("Injection Date", "Inject Date", "Date"), fields.text("Injection Time", "Time")))
+    )
+    unit = fields.text("Signal Dimension", "Signal Unit") or next(
+        (found[1] for line in lines if (found := re.match(r"Signal Min\. \((.+?)\)", line))), None
+    )
+    run = replace(
+        run,
+        format="chromeleon_txt",
+        spectra=replace(run.spectra, unit=unit) if run.spectra else None,
+        pressure=None,
+        sample=fields.text("Injection", "Injection Name", "Sample", "Name"),
+        acquired=header_date(moment, options.date_order, notes),
+        instrument=fields.text("Instrument", "Timebase"),
+        method=fields.text("Instrument Method", "PGM file"),
+        notes=tuple(notes),
+    )
+    name = fields.text("Channel", "Channel Name") if len(run.traces) == 1 else None
+    return channels.with_channels(
+        run, [replace(one, name=name or one.name, unit=one.unit or unit) for one in run.traces]
+    )

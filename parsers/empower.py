@@ -1,0 +1,128 @@
+"""Waters Empower ASCII exports (.arw), of one channel or of a PDA's spectra."""
+
+import re
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..pipeline.errors import IncompleteFile
+from ..pipeline.run import Run, Spectra, Trace
+from . import channels
+from .block import Block
+from .dates import header_date
+from .fields import Fields
+from .headings import is_time, wavelength
+from .numbers import is_number
+from .options import ReadOptions
+from .text import Line, Text, split
+
+# The header holds whichever fields the export method lists.
+_FIELD = re.compile(
+    r"SampleName|Sample (Set \w+|Type)|Channel( \w+)?|Vial( Id)?|Injection( \w+)?|Date Acquired|System Name|Run Time"
+    r"|(Instrument|Acq|Processing) Method( \w+)?|Det\. Units|Acquired By|Label|Data (Start|End)|Result Id|Column Name"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Header:
+    fields: Fields
+    first: Line
+    end: int
+    separator: str
+    wavelengths: list[str]
+
+
+def recognises(text: Text) -> bool:
+    return _header(text, 0) is not None
+
+
+def read(text: Text, options: ReadOptions) -> Run:
+    notes: list[str] = []
+    headers = _headers(text)
+    ends = [*(header.first.start for header in headers[1:]), len(text.data)]
+    parts = [_data(text, header, end, options, notes) for header, end in zip(headers, ends, strict=True)]
+    injections = {
+        tuple(map(header.fields.text, ("SampleName", "Date Acquired", "Vial", "Injection"))) for header in headers
+    }
+    if len(injections) > 1:
+        notes.append(channels.injections_note(len(injections)))
+    fields = headers[0].fields
+    others = [
+        date
+        for name in ("Sample Set Start Date", "Sample Set Finish Date", "Date Processed")
+        if (date := fields.text(name))
+    ]
+    run = Run(
+        "waters_arw",
+        spectra=next((part for part in parts if isinstance(part, Spectra)), None),
+        sample=fields.text("SampleName"),
+        acquired=header_date(fields.text("Date Acquired"), options.date_order, notes, others),
+        instrument=fields.text("System Name"),
+        column=fields.text("Column Serial Number", "Column Name"),
+        method=fields.text("Instrument Method Name", "Acq Method Set"),
+        notes=tuple(notes),
+    )
+    return channels.with_channels(run, [part for part in parts if isinstance(part, Trace)])
+
+
+def _headers(text: Text) -> list[_Header]:
+    """Several exports may follow each other in one file, each starting with the same field."""
+    first = _header(text, 0)
+    assert first is not None
+    opening = b"\n" + (first.first.text.partition(first.separator)[0] + first.separator).encode()
+    later = (
+        _header(text, found.start() + 1) for found in re.compile(re.escape(opening)).finditer(text.data, first.end)
+    )
+    return [first, *filter(None, later)]
+
+
+def _header(text: Text, start: int) -> _Header | None:
+    """Either a row of names and a row of values, or a name and a value on each line; then a PDA's wavelengths."""
+    lines = list(islice(text.lines(start), 200 if text.head[:1].isalpha() or text.head[:1] == '"' else 0))
+    if not lines:
+        return None
+    separator = next((sign for sign in "\t;," if any(sign in line.text for line in lines[:3])), "\t")
+    rows = [split(line.text[:2000], separator) for line in lines]
+    in_rows = len(rows) > 1 and (len(rows[0]) != 2 or bool(_FIELD.fullmatch(rows[0][1])))
+    if rows[0][0] == "Wavelength":
+        count, pairs = 0, []
+    elif in_rows:
+        count, pairs = 2, list(zip(*(split(line.text, separator) for line in lines[:2]), strict=False))
+    else:
+        count = next((at for at, row in enumerate(rows) if is_number(row[0]) or row[0] == "Wavelength"), len(rows))
+        pairs = [(row[0], "".join(row[1:2])) for row in rows[:count]]
+    below = rows[count : count + 2]
+    if len(below) == 2 and below[0][0] == "Wavelength" and below[1][0] == "Time" and not any(below[1][1:]):
+        nm = list(filter(None, split(lines[count].text, separator)[1:]))
+        return _Header(Fields(pairs), lines[0], lines[count + 1].end, separator, nm)
+    known = [name for name, _ in pairs if _FIELD.fullmatch(name)]
+    has_headings = any(
+        is_time(name) and not _FIELD.fullmatch(name) for name, _ in (pairs[:1] if in_rows else pairs[-1:])
+    )
+    if (
+        not known
+        or has_headings
+        or (len(below) == 2 and (len(list(filter(None, below[0]))) != 2 or not is_number(below[0][0])))
+    ):
+        return None
+    if len(known) == 1 and known[0] != "SampleName" and not lines[0].text.startswith('"'):
+        return None
+    return _Header(Fields(pairs), lines[0], lines[count - 1].end, separator, [])
+
+
+def _data(text: Text, header: _Header, end: int, options: ReadOptions, notes: list[str]) -> Trace | Spectra:
+    fields, width = header.fields, 1 + (len(header.wavelengths) or 1)
+    block = Block(text, header.end, end, header.separator, width)
+    values = block.numbers(range(width), options.decimal, notes)
+    declared_end = fields.number("Data End")
+    if len(values) < 2 or (declared_end and np.nanmax(values[:, 0]) < 0.99 * declared_end - 0.1):
+        raise IncompleteFile(
+            "it is cut off before the end of the run; copy or export it again", place=text.place(end - 1)
+        )
+    unit = fields.text("Det. Units", "Units")
+    if header.wavelengths:
+        nm = [wavelength(cell) or np.nan for cell in header.wavelengths]
+        return channels.spectra(values[:, 0], nm, values[:, 1:], unit, notes, block.place)
+    name = fields.text("Channel Description", "Channel", "Channel Name") or "signal"
+    return channels.trace(values[:, 0], values[:, 1], name, unit, notes, block.place)

@@ -1,0 +1,210 @@
+"""Shimadzu LabSolutions, LCsolution and GCsolution ASCII exports."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, takewhile
+
+import numpy as np
+
+from ..pipeline.arrays import Floats
+from ..pipeline.errors import IncompleteFile, InputError
+from ..pipeline.run import Run, Spectra, Trace, VendorPeak
+from . import channels
+from .block import Block
+from .dates import header_date
+from .fields import Fields, check_count, file_name
+from .headings import PER_MINUTE, time_unit
+from .options import ReadOptions
+from .text import Line, Text, split
+from .vendor_peaks import scaled_to_trace
+
+_TITLE = re.compile(rb'\[([^\]\n]{1,200})\]"?[\t,; ]*\r?$', re.MULTILINE)
+_TIME_HEADING = re.compile(r'"?R(et)?\. ?Time')
+_FROM_MICRO = {"u": 1.0, "µ": 1.0, "μ": 1.0, "m": 1e-3, "": 1e-6}
+
+
+@dataclass(frozen=True, eq=False)
+class _Section:
+    """What follows a title such as `[Peak Table(Detector A-Ch1)]`: `kind` is before the bracket, `channel` in it."""
+
+    text: Text
+    kind: str
+    channel: str
+    start: int
+    end: int
+    separator: str
+
+    def fields(self) -> Fields:
+        lines = (line.text for line in islice(self.text.lines(self.start, self.end), 100))
+        return Fields.from_lines(takewhile(lambda line: not _TIME_HEADING.match(line), lines), self.separator)
+
+    def line(self, pattern: re.Pattern[str]) -> Line | None:
+        return next(
+            (line for line in islice(self.text.lines(self.start, self.end), 100) if pattern.match(line.text)), None
+        )
+
+    def below(self, heading: Line) -> Block:
+        width = len(split(heading.text, self.separator))
+        return Block(self.text, heading.end, self.end, self.separator, width)
+
+
+def recognises(text: Text) -> bool:
+    return bool(
+        re.match(r'"?\[(Header|File Information|Sample Information|PDA 3D|(LC|PDA Multi) Chromatogram.*)\]', text.head)
+    )
+
+
+def read(text: Text, options: ReadOptions) -> Run:
+    notes: list[str] = []
+    injections = _injections(text)
+    first = injections[0]
+    traces = _traces(first, options, notes)
+    for count, sections in enumerate(injections[1:], 2):
+        notes.append(channels.injections_note(len(injections)))
+        traces += [replace(one, name=f"{one.name}, injection {count}") for one in _traces(sections, options, notes)]
+    spectra = next((_spectra(section, options, notes) for section in first if section.kind == "PDA 3D"), None)
+    if not traces and spectra is None:
+        if not re.search(rb"\n\s*\n\s*$", text.data[-20:]):
+            raise IncompleteFile(
+                "it is cut off before any chromatogram; export it again", place=text.place(len(text.data))
+            )
+        raise InputError("this LabSolutions export holds no chromatogram; tick Chromatogram among the items to export")
+    about = {section.kind: section.fields() for section in first if not section.channel}
+
+    def field(kind: str, name: str) -> str | None:
+        return about[kind].text(name) if kind in about else None
+
+    dates = [
+        field("Header", "Output Date"),
+        field("File Information", "Generated"),
+        field("File Information", "Modified"),
+    ]
+    run = Run(
+        "shimadzu_txt",
+        spectra=spectra,
+        sample=field("Sample Information", "Sample Name") or field("Sample Information", "Sample ID"),
+        acquired=header_date(
+            field("Sample Information", "Acquired"), options.date_order, notes, list(filter(None, dates))
+        ),
+        instrument=field("Configuration", "Instrument Name"),
+        method=file_name(field("Original Files", "Method File")),
+        notes=tuple(notes),
+    )
+    return channels.with_channels(run, traces)
+
+
+def _injections(text: Text) -> list[list[_Section]]:
+    """A batch can be exported to one file, in which each injection has its own [Header]."""
+    found = re.search(
+        r"(?:Application Name|Data File Name|Output Date|Sample Name|# of Points|\(msec\))\"?([\t,; ])", text.head
+    )
+    titles = [
+        title for title in _TITLE.finditer(text.data) if title.start() < 5 or text.data[title.start() - 1] in b'\n"'
+    ]
+    injections: list[list[_Section]] = [[]]
+    for title, end in zip(titles, [*(title.start() for title in titles[1:]), len(text.data)], strict=False):
+        kind, _, channel = title[1].decode().partition("(")
+        if kind == "Header" and injections[-1]:
+            injections.append([])
+        separator = found[1] if found else "\t"
+        injections[-1].append(_Section(text, kind.strip(), channel.removesuffix(")"), title.end(), end, separator))
+    return injections
+
+
+def _traces(sections: Sequence[_Section], options: ReadOptions, notes: list[str]) -> list[Trace]:
+    tables = {section.channel or "MS": section for section in sections if section.kind.endswith("Peak Table")}
+    traces = []
+    for section in sections:
+        is_pressure = section.kind.endswith("Status Trace") and "press" in section.channel.lower()
+        is_detector = section.kind.endswith("Chromatogram")
+        if (is_detector or (is_pressure and "degass" not in section.channel.lower())) and (
+            trace := _trace(section, options, notes)
+        ):
+            keys = ["MS"] if "TIC" in trace.name else [trace.name, trace.name.removesuffix("-Ch1"), f"{trace.name}-Ch1"]
+            table = next((tables.pop(key) for key in keys if key in tables), None)
+            traces.append(replace(trace, vendor_peaks=_peaks(table, trace, notes)) if table else trace)
+    return traces
+
+
+def _heading(section: _Section) -> Line:
+    heading = section.line(_TIME_HEADING)
+    if heading is None:
+        raise IncompleteFile(
+            f"it is cut off in [{section.kind}]; export it again", place=section.text.place(section.end - 1)
+        )
+    return heading
+
+
+def _trace(section: _Section, options: ReadOptions, notes: list[str]) -> Trace | None:
+    fields = section.fields()
+    declared = fields.count("# of Points")
+    if declared == 0:
+        return None
+    heading = _heading(section)
+    block = section.below(heading)
+    t, signal = _rows(block, [0, 1], declared, options, notes).T
+    unit, multiplier = fields.text("Intensity Units"), fields.number("Intensity Multiplier")
+    if multiplier is None and fields.text("Intensity Multiplier"):
+        raise InputError("its Intensity Multiplier is not a number", place=section.text.place(section.start))
+    name = section.channel or fields.text("m/z") or section.kind
+    if section.kind.startswith("PDA"):
+        name = f"PDA-{name}"
+        if unit == "mAU" and multiplier == 1 and (signal == np.round(signal)).all():
+            unit = "µAU"
+            notes.append(
+                "LabSolutions labels its PDA values mAU but writes them in µAU, so their unit is given as µAU."
+            )
+    t_min = t / PER_MINUTE[time_unit(heading.text) or "min"]
+    return channels.trace(t_min, signal * (multiplier or 1), name, unit, notes, block.place)
+
+
+def _spectra(section: _Section, options: ReadOptions, notes: list[str]) -> Spectra:
+    """The wavelengths are in hundredths of a nanometre, on the line below the heading of the times."""
+    fields, heading = section.fields(), _heading(section)
+    if sum(map(bool, split(heading.text, section.separator))) < 3:
+        heading = next(section.text.lines(heading.end, section.end), heading)
+    nm = np.array([float(cell) for cell in split(heading.text, section.separator) if cell.isdecimal()]) / 100
+    check_count(nm.size, fields.count("# of Wavelength Axis Points"), section.text, heading.end)
+    block = replace(section.below(heading), width=nm.size + 1)
+    values = _rows(block, range(nm.size + 1), fields.count("# of Time Axis Points"), options, notes)
+    return channels.spectra(values[:, 0], nm, values[:, 1:], "µAU", notes, block.place)
+
+
+def _rows(block: Block, columns: Sequence[int], declared: int | None, options: ReadOptions, notes: list[str]) -> Floats:
+    last = next(block.text.lines_backwards(block.start, block.end), None)
+    if last and last.text.startswith("["):
+        raise IncompleteFile("it is cut off in a title; export it again", place=block.text.place(last.start))
+    values = (
+        replace(block, end=last.end).numbers(columns, options.decimal, notes) if last else np.empty((0, len(columns)))
+    )
+    check_count(len(values), declared or 1, block.text, block.end)
+    return values
+
+
+def _peaks(table: _Section, trace: Trace, notes: list[str]) -> tuple[VendorPeak, ...] | None:
+    """Tables are in µV or µAU, and areas in that × s, whatever the trace's unit."""
+    heading = table.line(re.compile(r'"?Peak#'))
+    if heading is None:
+        return ()
+    headings, rows = split(heading.text, table.separator), list(table.below(heading).rows())
+    wanted = [
+        next((at for at, cell in enumerate(headings) if re.fullmatch(name, cell)), -1)
+        for name in (r"R(et)?\.Time", "Height", "Area", "Name")
+    ]
+    if -1 in wanted[:3] or not rows:
+        return None if rows else ()
+    try:
+        t, heights, areas = (np.array([float(row[at].replace(",", ".")) for row in rows]) for at in wanted[:3])
+    except (ValueError, IndexError):
+        notes.append(
+            f"The data system's peak table for {trace.name} holds cells that are not numbers, and was left out."
+        )
+        return None
+    names = [row[wanted[3]] if 0 <= wanted[3] < len(row) else "" for row in rows]
+    prefix = re.fullmatch("([uµμm]?)(?:V|AU)", trace.unit or "")
+    if prefix is None:
+        return scaled_to_trace(trace, t, heights, areas, names)
+    scale = _FROM_MICRO[prefix[1]]
+    peaks = zip(t.tolist(), (heights * scale).tolist(), (areas * scale / 60).tolist(), names, strict=True)
+    return tuple(VendorPeak(at, height, area, name or None) for at, height, area, name in peaks)
