@@ -1,0 +1,154 @@
+"""Whether a batch is what it should be, and if not, why."""
+
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from ..arrays import Floats
+from ..signal.peak import Measurement
+from .alignment import Warp, align
+from .differences import Difference, differences
+from .limits import MAX_RELATIVE_TIME_ERROR, MISSING_BELOW, Limits
+from .matching import Match, match
+from .profile import Profile, Recording, positive_peaks
+from .reference import Reference
+from .windows import aligned
+
+_MOST_PEAK_REASONS = 6
+
+
+@dataclass(frozen=True)
+class CommonPeak:
+    """A peak that every reference has. Relative figures refer to the marker; a peak that is absent has no time."""
+
+    reference_t_r_min: float
+    reference_area: float
+    reference_relative_retention: float
+    reference_relative_area: float
+    t_r_min: float | None
+    area: float
+    relative_retention: float | None
+    relative_area: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A batch fails if there is any reason. One that cannot be compared fails too, and its figures are None.
+
+    `similarity` is the cosine of the matched areas and `correlation` their Pearson coefficient. `strength` is the
+    median ratio of areas, 1 for the reference's own; `amount_ratio` is Σxr/Σr², which follows the largest peaks.
+    `drift_min` is the largest shift that was corrected. `notes` fail nothing. `aligned` is on the reference's grid.
+    """
+
+    verdict: Literal["pass", "fail"]
+    reasons: tuple[str, ...]
+    limits: Limits
+    similarity: float | None = None
+    correlation: float | None = None
+    strength: float | None = None
+    amount_ratio: float | None = None
+    non_common_pct: float | None = None
+    drift_min: float | None = None
+    marker_min: float | None = None
+    differences: tuple[Difference, ...] = ()
+    common_peaks: tuple[CommonPeak, ...] = ()
+    notes: tuple[str, ...] = ()
+    aligned: Floats | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def comparable(self) -> bool:
+        return self.similarity is not None
+
+    def as_dict(self) -> dict[str, Any]:
+        """Everything but the trace, in the types of JSON."""
+        fields = asdict(replace(self, aligned=None))
+        del fields["aligned"]
+        plain = {key: list(value) if isinstance(value, tuple) else value for key, value in fields.items()}
+        return plain | {"comparable": self.comparable}
+
+
+def compare(measurement: Measurement, reference: Reference) -> Comparison:
+    """Aligns a batch to the reference and judges its pattern, its strength and each of its peaks."""
+    recording = Recording.of(measurement)
+    obstacle = recording.conflict(reference.recording)
+    if not obstacle and not positive_peaks(measurement):
+        obstacle = "it has no peaks; check the injection and the channel"
+    if obstacle:
+        return Comparison("fail", (f"cannot be compared: {obstacle}",), reference.limits)
+    run = Profile.of(measurement, reference.median.t_min)
+    warp = align(run, reference.median)
+    laid_over, found = aligned(run, warp), match(run, warp, reference.median, reference.common, reference.areas)
+    changed, peaks = differences(laid_over, found, reference), _common_peaks(found, warp, reference)
+    reasons = (*_batch_reasons(found, reference.limits), *_peak_reasons(changed))
+    return Comparison(
+        verdict="fail" if reasons else "pass",
+        reasons=reasons,
+        limits=reference.limits,
+        similarity=found.similarity,
+        correlation=found.correlation,
+        strength=found.strength,
+        amount_ratio=found.amount_ratio,
+        non_common_pct=found.non_common_pct,
+        drift_min=float(max(warp.shift_min, key=abs)),
+        marker_min=peaks[reference.marker].reference_t_r_min,
+        differences=changed,
+        common_peaks=peaks,
+        notes=(*recording.doubts(reference.recording), *_cautions(measurement, peaks)),
+        aligned=laid_over.signal,
+    )
+
+
+def _common_peaks(found: Match, warp: Warp, reference: Reference) -> tuple[CommonPeak, ...]:
+    expected, marker = reference.common.apex_min, reference.marker
+    times, present = warp.to_run(expected), found.areas > MISSING_BELOW * min(found.strength, 1.0) * reference.areas
+    return tuple(
+        CommonPeak(
+            reference_t_r_min=float(expected[at]),
+            reference_area=float(reference.areas[at]),
+            reference_relative_retention=float(expected[at] / expected[marker]),
+            reference_relative_area=float(reference.areas[at] / reference.areas[marker]),
+            t_r_min=float(times[at]) if present[at] else None,
+            area=float(found.areas[at]),
+            relative_retention=float(times[at] / times[marker]) if present[at] and present[marker] else None,
+            relative_area=float(found.areas[at] / found.areas[marker]) if present[marker] else None,
+        )
+        for at in range(expected.size)
+    )
+
+
+def _batch_reasons(found: Match, limits: Limits) -> list[str]:
+    reasons = []
+    if found.similarity < limits.min_similarity:
+        figures = f"similarity {found.similarity:.3f} (at least {limits.min_similarity:.3f})"
+        reasons.append(f"the pattern of peaks differs: {figures}")
+    if not limits.min_strength <= found.strength <= limits.max_strength:
+        allowed = f"{100 * limits.min_strength:.0f} to {100 * limits.max_strength:.0f} %"
+        reasons.append(f"{100 * found.strength:.0f} % of reference strength ({allowed})")
+    if found.non_common_pct > limits.max_non_common_pct:
+        allowed = f"at most {limits.max_non_common_pct:.3g} %"
+        reasons.append(f"{found.non_common_pct:.1f} % of the area is outside the common peaks ({allowed})")
+    return reasons
+
+
+def _peak_reasons(changed: tuple[Difference, ...]) -> list[str]:
+    if len(changed) <= _MOST_PEAK_REASONS:
+        return [str(peak) for peak in changed]
+    named = changed[: _MOST_PEAK_REASONS - 1]
+    return [*map(str, named), f"{len(changed) - len(named)} more peaks differ"]
+
+
+def _cautions(measurement: Measurement, peaks: tuple[CommonPeak, ...]) -> list[str]:
+    """Signs of trouble in the system rather than in the batch."""
+    notes = []
+    errors = np.array([(peak.relative_retention or np.nan) / peak.reference_relative_retention - 1 for peak in peaks])
+    if count := int(np.sum(np.abs(errors) > MAX_RELATIVE_TIME_ERROR)):
+        worst = int(np.nanargmax(np.abs(errors)))
+        notes.append(
+            f"Relative retention is more than {100 * MAX_RELATIVE_TIME_ERROR:.0f} % out for {count} of {len(peaks)} "
+            f"common peaks, most at {peaks[worst].reference_t_r_min:.2f} min ({100 * errors[worst]:+.1f} %); "
+            "check the eluent and the column."
+        )
+    if clipped := [f"{peak.t_r_min:.2f}" for peak in measurement.peaks if "saturated" in peak.flags]:
+        notes.append(f"The detector is saturated at {', '.join(clipped)} min, so areas there are too low.")
+    return notes
