@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from .coefficients import FACTORS
-from .conditions import Observation
+from .conditions import check_after_dead_time
 from .coverage import TOLERANCES
 from .forms import GROUPS, Form
 from .study import Study
@@ -17,40 +17,12 @@ _NEXT_RUN = {
     "ph": "another ph",
     "mixture": "another mixture (x_acn, x_meoh)",
 }
-_EARLIEST = 0.98  # of the dead time: an unretained solute scatters about the marker
-
-
-def check_observation(seen: Observation) -> None:
-    conditions = seen.conditions
-    if len(conditions.columns) > 1:
-        raise InputError("a run on columns in series cannot be fitted; run each column alone, and predict the series")
-    if conditions.columns and conditions.columns[0].length_mm == 0:
-        raise InputError("length_mm is 0; give the column's length")
-    if not 0 < seen.t_r_min < np.inf:
-        raise InputError(f"t_r_min is {seen.t_r_min:g}; it must be above 0")
-    if conditions.t0_min is not None:
-        check_after_dead_time(seen.solute, seen.t_r_min, conditions.t0_min)
-    for name in ("a_min", "b_min", "area", "height", "pressure_bar"):
-        if (value := getattr(seen, name)) is not None and not 0 < value < np.inf:
-            raise InputError(f"{name} is {value:g}; give a value above 0, or leave it empty")
-
-
-def check_after_dead_time(solute: str, t_r_min: float, t0_min: float) -> None:
-    if t_r_min < _EARLIEST * t0_min:
-        raise InputError(
-            f"{solute} at {t_r_min:g} min is before the dead time, {t0_min:g} min; "
-            "correct t0_min or t_r_min, or remove the row if the solute is not retained"
-        )
 
 
 def check_design(study: Study, forced: Mapping[str, Form]) -> None:
-    for solute, run in zip(
-        *np.nonzero(study.times < _EARLIEST * np.array([s.t0_min for s in study.setups])), strict=True
-    ):
-        try:
-            check_after_dead_time(study.solutes[solute], study.times[solute, run], study.setups[run].t0_min)
-        except InputError as error:
-            raise error.at(place=f"run {study.runs[run]}") from None
+    for run, setup, times in zip(study.runs, study.setups, study.times.T, strict=True):
+        first = int(np.nanargmin(times))
+        check_after_dead_time(study.solutes[first], times[first], setup.t0_min, f"run {run}")
     for group, form in forced.items():
         levels, needed = study.levels(GROUPS[group]).max(), form.levels
         if levels < needed:

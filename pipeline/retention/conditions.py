@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 from .programme import Programme
 
+_EARLIEST = 0.98  # of the dead time: an unretained solute scatters about the marker
 _FRACTIONS = ("phi", "x_acn", "x_meoh")
 _LIMITS = {"temperature": (-30.0, 260.0, "°C"), "ph": (0.0, 14.0, "pH units")}
 
@@ -78,3 +79,24 @@ class Observation:
     area: float | None = None
     height: float | None = None
     pressure_bar: float | None = None
+
+    def check(self) -> None:
+        """Refuses what cannot be fitted. The conditions have a check of their own."""
+        columns = self.conditions.columns
+        if len(columns) > 1:
+            raise InputError("a run on columns in series cannot be fitted; run each alone, and predict the series")
+        if columns and columns[0].length_mm == 0:
+            raise InputError("length_mm is 0; give the column's length")
+        for name in ("t_r_min", "a_min", "b_min", "area", "height", "pressure_bar"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
+                raise InputError(f"{name} is {value:g}; give a value above 0, or leave it empty")
+        check_after_dead_time(self.solute, self.t_r_min, self.conditions.t0_min or 0.0)
+
+
+def check_after_dead_time(solute: str, t_r_min: float, t0_min: float, place: str | None = None) -> None:
+    if t_r_min < _EARLIEST * t0_min:
+        raise InputError(
+            f"{solute} at {t_r_min:g} min is before the dead time, {t0_min:g} min; "
+            "correct t0_min or t_r_min, or remove the row if the solute is not retained",
+            place=place,
+        )

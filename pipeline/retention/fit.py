@@ -1,60 +1,28 @@
 """Retention and width models from whatever runs a lab has."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
 from . import coefficients as c
-from .adequacy import check_design, check_observation, column_notes, solute_notes
+from .adequacy import check_design, column_notes
 from .choice import Choice, choose, widened
 from .conditions import Observation
+from .fit_errors import solute_fits
+from .fit_report import Fit, SoluteFit
 from .forms import CONSTANT, Form, forms_named
 from .model import DEFAULT_COLUMN, ColumnModel, Model
-from .outliers import Outlier, find_outliers
+from .outliers import find_outliers
 from .regression import Tangent, tangent_at
 from .shape_fit import fit_half_widths, with_areas
 from .solutes import solutes_of
-from .solver import solve
 from .study import Study, section_of, study_of
 from .widths import DEFAULT_PLATES, HalfWidths
 
 _OUTLIER_ROUNDS = 3
 _DEAD_SHARES = (0.5, 0.7, 0.3, 0.85, 0.15)  # of the earliest retention time, tried where no dead time was measured
-_UNDETERMINED = 0.25  # the doubt about a left-out ln t above which the other runs say nothing of it
-
-
-@dataclass(frozen=True)
-class SoluteFit:
-    """Errors are means of |fitted − measured|/measured, in per cent, without the outliers.
-
-    `loo_error_pct` is for each run left out in turn, and None if the other runs cannot predict any. The last three
-    have an element for each run that saw the solute, outliers too.
-    """
-
-    column: str
-    solute: str
-    equation: str
-    error_pct: float
-    loo_error_pct: float | None
-    outliers: tuple[Outlier, ...]
-    notes: tuple[str, ...]
-    runs: tuple[str, ...]
-    measured_min: tuple[float, ...]
-    fitted_min: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class Fit:
-    model: Model
-    solutes: tuple[SoluteFit, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def outliers(self) -> tuple[Outlier, ...]:
-        return tuple(outlier for solute in self.solutes for outlier in solute.outliers)
 
 
 def fit(observations: Sequence[Observation], model: str | None = None, *, plates: float = DEFAULT_PLATES) -> Fit:
@@ -93,7 +61,7 @@ def _by_column(observations: Sequence[Observation]) -> dict[str, list[Observatio
             if id(seen.conditions) not in checked:
                 seen.conditions.check()
                 checked.add(id(seen.conditions))
-            check_observation(seen)
+            seen.check()
         except InputError as error:
             raise error.at(place=f"run {seen.run}") from None
         columns.setdefault(section_of(seen.conditions).name, []).append(seen)
@@ -113,7 +81,7 @@ def _fit_column(
     column = replace(
         study.column, solutes=solutes_of(choice, wide), oven_lag_min=lag, half_widths=HalfWidths.from_plates(plates)
     )
-    reports = _reports(name, column, study, choice, doubtful)
+    reports = solute_fits(name, column, study, choice, doubtful)
     strays = {(outlier.run, outlier.solute, outlier.t_r_min) for report in reports for outlier in report.outliers}
     sound = [seen for seen in observations if (seen.run, seen.solute, seen.t_r_min) not in strays]
     column = with_areas(replace(column, half_widths=fit_half_widths(column, sound)), sound)
@@ -140,38 +108,6 @@ def _choose_without_outliers(study: Study, forced: Mapping[str, Form]) -> tuple[
             break
         study = study.without(found)
     return choice, wide, doubtful
-
-
-def _reports(
-    name: str, column: ColumnModel, study: Study, choice: Choice, doubtful: Mapping[str, list[str]]
-) -> list[SoluteFit]:
-    fitted = solve(column.coefficients[None], study.batch).t_r_min.T
-    kept, left_out, notes = choice.study.seen, _left_out_errors(choice), solute_notes(choice.study)
-    errors = 100 * np.abs(fitted / study.times - 1)
-    reports = []
-    for i, solute in enumerate(column.solutes):
-        runs, tested = np.flatnonzero(study.seen[i]), np.isfinite(left_out[i])
-        names, measured, expected = [study.runs[run] for run in runs], study.times[i, runs], fitted[i, runs]
-        peaks = zip(names, measured.tolist(), expected.tolist(), kept[i, runs], strict=True)
-        if solute.name in doubtful:
-            notes[i].append(f"one of runs {', '.join(doubtful[solute.name])} disagrees with the rest; check or repeat")
-        report = SoluteFit(
-            *(name, solute.name, solute.equation),
-            float(errors[i, kept[i]].mean()),
-            float(left_out[i, tested].mean()) if tested.any() else None,
-            tuple(Outlier(run, solute.name, time, due) for run, time, due, sound in peaks if not sound),
-            *(tuple(notes[i]), tuple(names), tuple(measured.tolist()), tuple(expected.tolist())),
-        )
-        reports.append(report)
-    return reports
-
-
-def _left_out_errors(choice: Choice) -> Floats:
-    """(solute, run) in per cent, to first order; NaN where the other runs leave the time open."""
-    study = choice.study
-    errors, spread = choice.fit.left_out()
-    tested = study.seen & (spread < _UNDETERMINED * study.weights) & (study.seen.sum(axis=1, keepdims=True) > 1)
-    return np.asarray(100 * np.abs(np.expm1(-np.where(tested, errors, np.nan) / np.where(tested, study.weights, 1))))
 
 
 def _notes(column: ColumnModel, choice: Choice, marked: bool) -> list[str]:

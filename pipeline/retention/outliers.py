@@ -4,7 +4,7 @@ A peak is suspect if a fit without it misses it by far. Two stories are then wei
 is merely noisy, and that this one time has nothing to do with it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,16 +18,6 @@ _STRAY_SD = 0.3  # of a mislabelled peak's ln t
 _SMALLEST = 0.01  # an error below this is no other peak
 _SUSPECT = 3.5  # standard deviations
 _DECISIVE = 2.0  # log evidence
-
-
-@dataclass(frozen=True)
-class Outlier:
-    """A time that was left out, and what the other runs expect in its place."""
-
-    run: str
-    solute: str
-    t_r_min: float
-    expected_min: float
 
 
 def find_outliers(choice: Choice, wide: Tangent) -> tuple[Mask, dict[str, list[str]]]:

@@ -114,6 +114,7 @@ def _deviation(setup: Setup, passage: Passage, marked: bool) -> Floats:
     for column in columns.values():
         own, shared = own_deviations(column), shared_deviations(column)
         changes = np.concatenate([np.zeros((1, *own.shape[1:])), own, np.repeat(shared, own.shape[1], axis=1)])
+        changes += 1e-20 * changes.any(axis=0)  # so that the solver takes one path, closed or numerical, for them all
         present = np.array([stage.column is column for stage in setup.stages])
         nudged = coefficients[:, None] + _NUDGE * present[:, None, None, None] * changes
         times = solve(nudged.reshape(len(present), -1, len(c.NAMES)), pack([setup])).t_r_min.reshape(len(changes), -1)

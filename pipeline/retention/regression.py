@@ -15,7 +15,7 @@ from .centring import uncentre
 from .solver import solve
 from .study import Study
 
-_NUDGE = 1e-7  # of a prior's standard deviation
+_NUDGE = 1e-6  # of a prior's standard deviation
 _SETTLED = 1e-3  # in χ²
 _BEND_LIMITS = (-0.5, 30.0)
 
@@ -126,13 +126,15 @@ def _jacobian(study: Study, guess: Guess, free: Integers, residuals: Floats, sol
 
 
 def tangent_at(study: Study, guess: Guess) -> Tangent:
+    """A free coefficient is moved off zero, or a nudge to it would take the solver from a closed form to quadrature."""
+    guess = replace(guess, values=np.where(guess.values == 0, 1e-20 * guess.sd, guess.values))
     residuals = residuals_of(study, guess.values)
     return Tangent(guess, residuals, _jacobian(study, guess, guess.free, residuals, slice(None)), study.seen)
 
 
 def minimise(study: Study, start: Guess, steps: int = 60) -> Tangent:
-    guess = replace(start, values=np.where(start.sd > 0, start.values, start.mean))  # its values change in place
-    fit, free, noise = tangent_at(study, guess), guess.free, guess.noise[:, None]
+    fit = tangent_at(study, replace(start, values=np.where(start.sd > 0, start.values, start.mean)))
+    guess, free, noise = fit.guess, start.free, start.noise[:, None]  # the arrays of `fit` change in place
     damping, active = np.zeros(len(noise)), np.arange(len(noise))
     for _ in range(steps):
         step, gain = _damped_step(fit, damping, active)
