@@ -8,6 +8,7 @@ import typer
 Json = Annotated[bool, typer.Option("--json", help="Write JSON alone to standard output.")]
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw to a .png, .svg, .pdf or .html file.")]
 LabFolder = Annotated[Path, typer.Argument(metavar="LAB", help="The lab's folder.")]
+Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Measure on the Dask cluster with this scheduler.")]
 
 TimeUnit = Annotated[
     Literal["min", "s", "ms"] | None, typer.Option(help="The unit of time, for a file that does not state it.")

@@ -1,0 +1,80 @@
+"""Measuring the new files, a batch to a Prefect task, with one writer to the store."""
+
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.futures import PrefectFuture
+
+from ..lab.database import Database
+from ..lab.files import Outcome, record_outcomes
+from ..lab.plan import Job, Plan, Recipes
+from .workers import WorkerDied, Workers, workers
+
+BATCH_FILES = 50
+
+
+class Batch:
+    """No dataclass, and it carries its own outcomes: Prefect would walk every field, and keep every result."""
+
+    def __init__(self, jobs: Sequence[Job], recipes: Recipes, pool: Workers) -> None:
+        self.jobs, self.recipes, self.pool = jobs, recipes, pool
+        self.outcomes: list[Outcome] = []
+
+
+@task(name="measure files", cache_policy=NO_CACHE, persist_result=False)
+def measure_batch(batch: Batch) -> bool:
+    """False if a worker died while the batch was in hand."""
+    try:
+        batch.outcomes = batch.pool.measure(batch.jobs, batch.recipes)
+    except WorkerDied:
+        return False
+    return True
+
+
+def measure_files(
+    database: Database, plan: Plan, dask: str | None, progress: Callable[[int, int], None]
+) -> Counter[str]:
+    """Each batch is stored as it ends, so that an interrupted run keeps what it has done. Counts files by state."""
+    states: Counter[str] = Counter()
+    if not plan.jobs:
+        return states
+    with workers(dask, len(plan.jobs)) as pool:
+        progress(0, len(plan.jobs))
+        time.sleep(plan.recipes.settings.inputs.settle_seconds)  # a file that is still growing now shows it
+        for outcomes in _outcomes(plan, pool):
+            record_outcomes(database, outcomes)
+            states.update(outcome.state for outcome in outcomes)
+            progress(states.total(), len(plan.jobs))
+    return states
+
+
+def _outcomes(plan: Plan, pool: Workers) -> Iterator[list[Outcome]]:
+    size = min(BATCH_FILES, -(-len(plan.jobs) // (2 * pool.count)))
+    batches = (Batch(plan.jobs[start : start + size], plan.recipes, pool) for start in range(0, len(plan.jobs), size))
+    suspects: list[Job] = []
+    for batch, whole in _run(batches, at_once=2 * pool.count):
+        if whole:
+            yield batch.outcomes
+            batch.outcomes = []
+        else:
+            suspects += batch.jobs
+    for job in suspects:  # one at a time, so that a file which kills its worker takes no other with it
+        try:
+            yield pool.measure([job], plan.recipes)
+        except WorkerDied:
+            reason = "reading it crashed the reader or exhausted the memory; export it again"
+            yield [Outcome(job.arrival, job.attempt, "refused", reason)]
+
+
+def _run(batches: Iterable[Batch], at_once: int) -> Iterator[tuple[Batch, bool]]:
+    running: deque[tuple[Batch, PrefectFuture[bool]]] = deque()
+    for batch in batches:
+        running.append((batch, measure_batch.submit(batch)))
+        if len(running) >= at_once:
+            oldest, future = running.popleft()
+            yield oldest, future.result()
+    for oldest, future in running:
+        yield oldest, future.result()

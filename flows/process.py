@@ -1,0 +1,82 @@
+"""The flow: measure, update, report, alert."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from importlib import import_module
+from pathlib import Path
+from typing import TypeVar
+
+from prefect import flow, task
+from prefect.artifacts import create_table_artifact
+from prefect.cache_policies import NO_CACHE
+
+from ..lab.database import Database, open_store
+from ..lab.files import record_presence
+from ..lab.folder import REPORT, Lab, sole_writer
+from ..lab.plan import is_up_to_date, make_plan
+from ..lab.state import overview_of
+from .alerts import send_alerts
+from .measuring import measure_files
+from .run import Listener, Tally
+
+T = TypeVar("T")
+
+_listener: ContextVar[Listener] = ContextVar("listener")  # a flow's parameters must be plain data
+
+
+def warm_up() -> None:
+    import_module("..report.site", __package__)
+
+
+def process_now(folder: Path, dask: str | None, listener: Listener) -> Tally:
+    _listener.set(listener)
+    return _process_flow(str(folder), dask)
+
+
+@flow(name="elute run", persist_result=False)
+def _process_flow(folder: str, dask: str | None) -> Tally:
+    return process(Path(folder), dask, _listener.get())
+
+
+def process(folder: Path, dask: str | None, listener: Listener) -> Tally:
+    """The body of a flow run, whether by hand or on a schedule."""
+    with sole_writer(folder), open_store(folder, create=True) as database:
+        lab = Lab.open(folder)
+        plan = make_plan(lab, database)
+        if plan.jobs:
+            listener.say(f"Measuring {len(plan.jobs)} file{'s' * (len(plan.jobs) > 1)}.")
+        states = measure_files(database, plan, dask, listener.progress)
+        record_presence(database, plan.moved)
+        if not is_up_to_date(lab, database, plan.done()):
+            _update_and_report(lab, database, plan.unreachable, listener)
+        warnings = (*plan.unreachable, *send_alerts(lab, database))
+        tally = Tally(
+            folder / REPORT / "index.html", states["processed"], states["waiting"], states["refused"], warnings
+        )
+        _publish(tally, database)
+    return tally
+
+
+def _update_and_report(lab: Lab, database: Database, unreachable: list[str], listener: Listener) -> None:
+    from ..lab.update import update  # here, so that an idle tick does not load the science
+    from ..report.site import write_report
+
+    listener.say("Updating models and advice.")
+    findings = _step("update models and advice", lambda: update(lab, database, unreachable))
+    listener.say("Writing the report.")
+    _step("write the report", lambda: write_report(findings, database))
+
+
+def _step(name: str, work: Callable[[], T]) -> T:
+    """A task in this thread, which owns the store. Prefect sees neither what goes in nor what comes out."""
+    done = []
+    task(lambda: done.append(work()), name=name, cache_policy=NO_CACHE, persist_result=False)()
+    return done[0]
+
+
+def _publish(tally: Tally, database: Database) -> None:
+    status = overview_of(database)
+    rows = [("files", str(tally)), *(("warning", warning) for warning in tally.warnings)]
+    rows += [(f"column {name}", column["state"]) for name, column in status["columns"].items()]
+    rows += [(f"goal {name}", goal["summary"]) for name, goal in status["goals"].items()]
+    create_table_artifact([{"what": what, "state": state} for what, state in rows], description="Summary of the lab")

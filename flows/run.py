@@ -1,0 +1,59 @@
+"""One pass over a lab. It looks for work first, because starting Prefect takes seconds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from ..lab.database import open_store
+from ..lab.folder import REPORT, Lab, lab_folder, sole_writer
+from ..lab.notices import undelivered
+from ..lab.plan import is_up_to_date, make_plan
+from .server import prefect_server
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What one pass did with the files that were new or changed. `warnings` are troubles that stopped nothing."""
+
+    report: Path
+    processed: int = 0
+    waiting: int = 0
+    refused: int = 0
+    warnings: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        counts = {"processed": self.processed, "waiting": self.waiting, "refused": self.refused}
+        return ", ".join(f"{count} {state}" for state, count in counts.items() if count) or "no new files"
+
+
+@dataclass(frozen=True)
+class Listener:
+    say: Callable[[str], None]
+    progress: Callable[[int, int], None]
+
+
+def run_lab(
+    folder: str | Path,
+    *,
+    dask: str | None = None,
+    say: Callable[[str], None] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Tally:
+    """Measure what is new, update models and advice, write the report, and send any alerts.
+
+    `dask` is the address of a cluster to measure on. `say` is told each stage, and `progress` the files done and due.
+    """
+    listener = Listener(say or (lambda message: None), progress or (lambda done, total: None))
+    folder = lab_folder(folder)
+    with sole_writer(folder, lambda: listener.say("Waiting for another run of this lab to end.")):
+        lab = Lab.open(folder)
+        with open_store(folder, create=True) as database:
+            plan = make_plan(lab, database)
+            if is_up_to_date(lab, database, plan) and not undelivered(database, lab.settings.notify):
+                return Tally(folder / REPORT / "index.html", warnings=tuple(plan.unreachable))
+        listener.say("Starting Prefect.")
+        with prefect_server(folder, meanwhile=lambda: import_module(".process", __package__).warm_up()):
+            from .process import process_now
+
+            return process_now(folder, dask, listener)

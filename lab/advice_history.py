@@ -1,0 +1,43 @@
+"""Every piece of advice that was ever given, with the runs that it rested on."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from .database import Database, now
+from .digest import VERSION
+
+
+@dataclass(frozen=True)
+class PastAdvice:
+    """`entry` is the goal's in `status` at the time. `stretches` are first and last ids of measurements."""
+
+    given_at: str
+    elute_version: str
+    entry: dict[str, Any]
+    stretches: list[list[int]]
+
+    @property
+    def measurements(self) -> list[int]:
+        return [number for first, last in self.stretches for number in range(first, last + 1)]
+
+
+def record_advice(database: Database, goal: str, entry: dict[str, Any], measurements: Sequence[int]) -> None:
+    """Advice that is only computed again, as after a kill, is not recorded again."""
+    groups = groupby(enumerate(measurements), lambda pair: pair[1] - pair[0])
+    stretches = [[numbers[0], numbers[-1]] for _, group in groups for numbers in [[number for _, number in group]]]
+    row = (json.dumps(entry), json.dumps(stretches))
+    latest = "SELECT value, measurements FROM advice WHERE goal = ? ORDER BY id DESC LIMIT 1"
+    if database.execute(latest, (goal,)).fetchone() != row:
+        database.execute("INSERT INTO advice VALUES (NULL, ?, ?, ?, ?, ?)", (goal, now(), VERSION, *row))
+
+
+def past_advice(database: Database, goal: str, most: int = -1) -> list[PastAdvice]:
+    """The latest first."""
+    query = "SELECT given_at, elute_version, value, measurements FROM advice WHERE goal = ? ORDER BY id DESC LIMIT ?"
+    return [
+        PastAdvice(given_at, version, json.loads(entry), json.loads(stretches))
+        for given_at, version, entry, stretches in database.execute(query, (goal, most))
+    ]

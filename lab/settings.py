@@ -1,0 +1,137 @@
+"""`elute.toml`: its keys, and the checks that span several of them."""
+
+import json
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..parsers.options import ReadOptions
+from ..parsers.toml_file import checked, read_toml
+from ..pipeline.errors import InputError, suggestion
+from ..pipeline.health.declarations import Column, Instrument, Limits, Method, Mixture
+from ..pipeline.optimise.goal import Goal
+from ..pipeline.signal.settings import PeakSettings
+from .patterns import compile_pattern
+
+SETTINGS_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Inputs(ReadOptions):
+    """A file counts as whole once it has not changed for `settle_seconds`."""
+
+    folders: tuple[str, ...] = ("inbox",)
+    patterns: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    settle_seconds: float = 2.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.settle_seconds <= 600:
+            raise InputError(f"settle_seconds is {self.settle_seconds:g}; give 0 to 600")
+        for pattern in self.patterns:
+            compile_pattern(pattern)
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(**{key: getattr(self, key) for key in ReadOptions.__dataclass_fields__})
+
+
+@dataclass(frozen=True)
+class LabMethod(Method):
+    """A method, with how its runs are integrated. `blank` names a file to subtract from them."""
+
+    peaks: PeakSettings = field(default_factory=PeakSettings)
+    blank: str | None = None
+
+
+@dataclass(frozen=True)
+class LabGoal(Goal):
+    """`method` is the one in use, which the advice is set against; by default it is the mixture's own."""
+
+    mixture: str | None = None
+    method: str | None = None
+
+
+@dataclass(frozen=True)
+class Overrule:
+    """A user's own word on one run."""
+
+    exclude: bool = False
+    names: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Notify:
+    webhook: str | None = None
+    email: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.webhook and not self.webhook.startswith(("http://", "https://", "${")):
+            raise InputError("webhook must start with http:// or https://")
+        if self.email and not self.email.startswith(("mailto://", "mailtos://", "${")):
+            raise InputError("email must look like mailtos://SERVER?user=NAME&pass=WORD&from=ADDRESS&to=ADDRESS")
+
+    @property
+    def channels(self) -> dict[str, str]:
+        return {name: url for name, url in (("webhook", self.webhook), ("email", self.email)) if url}
+
+
+@dataclass(frozen=True)
+class Settings:
+    version: int = SETTINGS_VERSION
+    inputs: Inputs = field(default_factory=Inputs)
+    instruments: Mapping[str, Instrument] = field(default_factory=dict)
+    columns: Mapping[str, Column] = field(default_factory=dict)
+    methods: Mapping[str, LabMethod] = field(default_factory=dict)
+    mixtures: Mapping[str, Mixture] = field(default_factory=dict)
+    limits: Limits = field(default_factory=Limits)
+    goals: Mapping[str, LabGoal] = field(default_factory=dict)
+    runs: Mapping[str, Overrule] = field(default_factory=dict)
+    notify: Notify = field(default_factory=Notify)
+
+
+def read_settings(path: Path) -> Settings:
+    table = read_toml(path)
+    version = table.get("version", SETTINGS_VERSION)
+    if isinstance(version, int) and version > SETTINGS_VERSION:
+        raise InputError(f"version {version} is from a newer Elute; upgrade Elute", path, "version")
+    settings = checked(Settings, table, path)
+    try:
+        _check_references(settings)
+    except InputError as error:
+        raise error.at(path) from None
+    return settings
+
+
+def toml_key(name: str) -> str:
+    """A name as it has to be typed in a table's heading."""
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
+
+
+def _check_references(settings: Settings) -> None:
+    for name, mixture in settings.mixtures.items():
+        _must_be_declared(mixture.method, settings.methods, f"mixtures.{name}.method")
+    for name, column in settings.columns.items():
+        _must_be_declared(column.like, settings.columns, f"columns.{name}.like")
+        if column.like and settings.columns[column.like].like:
+            cause = f"{column.like} has no model of its own; name the column that was scouted"
+            raise InputError(cause, place=f"columns.{name}.like")
+    for name, goal in settings.goals.items():
+        if goal.mixture is None and len(settings.mixtures) != 1:
+            raise InputError("this key is needed: the standard to separate", place=f"goals.{name}.mixture")
+        if not goal.columns and len(settings.columns) != 1:
+            raise InputError("this key is needed: the columns to use", place=f"goals.{name}.columns")
+        _must_be_declared(goal.mixture, settings.mixtures, f"goals.{name}.mixture")
+        _must_be_declared(goal.method, settings.methods, f"goals.{name}.method")
+        for column_name in goal.columns:
+            _must_be_declared(column_name, settings.columns, f"goals.{name}.columns")
+    solutes = dict.fromkeys(solute for mixture in settings.mixtures.values() for solute in mixture.peaks)
+    for file, overrule in settings.runs.items():
+        for solute in overrule.names:
+            _must_be_declared(solute, solutes, f"runs.{toml_key(file)}.names")
+
+
+def _must_be_declared(name: str | None, declared: Collection[str], key: str) -> None:
+    if name is not None and name not in declared:
+        raise InputError(f"{name} is not declared; {suggestion(name, declared)}", place=key)

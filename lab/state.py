@@ -1,0 +1,44 @@
+"""The state of a lab, as its last run left it."""
+
+from pathlib import Path
+from typing import Any
+
+from .database import Database, open_store, snapshot
+from .folder import lab_folder
+from .measurements import to_text
+from .results import saved_values
+from .runs import saved_runs
+
+
+def status(folder: str | Path) -> dict[str, Any]:
+    """What `elute status --json` prints."""
+    with open_store(lab_folder(folder)) as database, snapshot(database):
+        return status_of(database)
+
+
+def status_of(database: Database) -> dict[str, Any]:
+    runs = [
+        {"file": run.file, "state": run.state, "reason": run.reason, "folder": run.folder}
+        | {key: getattr(run.label, key) for key in ("column", "method", "sample", "role")}
+        | {"acquired": to_text(run.label.acquired), "excluded": run.excluded}
+        for run in saved_runs(database)
+    ]
+    return {"runs": runs} | overview_of(database)
+
+
+def overview_of(database: Database) -> dict[str, Any]:
+    """The status without its list of runs."""
+    products = saved_values(database, "product")
+    for product in products.values():
+        product["batches"] = [_without(batch, "run", "measurement") for batch in product["batches"]]
+    never_run = {"updated": None, "warnings": [], "hints": ["Run `elute run` on this lab."]}
+    return {
+        "columns": saved_values(database, "column"),
+        "goals": {name: goal["advice"] for name, goal in saved_values(database, "goal").items()},
+        "products": products,
+        **saved_values(database, "lab").get("update", never_run),
+    }
+
+
+def _without(entry: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in entry.items() if key not in keys}

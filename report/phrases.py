@@ -1,0 +1,31 @@
+"""Entries of a lab's status in words, for the terminal and the report alike."""
+
+from typing import Any
+
+
+def conditions_in_words(conditions: dict[str, Any]) -> str:
+    """Such as `30.5 % organic, 1 mL/min, on c18-0042 (150 mm); 14.2 min`."""
+    parts = []
+    for key, factor, unit in (("phi", 100, "% organic"), ("temperature", 1, "°C")):
+        setting = conditions[key]
+        if isinstance(setting, str):
+            nodes = (node.split(":") for node in setting.split())
+            parts.append(" → ".join(f"{factor * float(value):g} at {time} min" for time, value in nodes) + f" ({unit})")
+        elif setting is not None:
+            parts.append(f"{factor * setting:g} {unit}")
+    if conditions["ph"] is not None:
+        parts.append(f"pH {conditions['ph']:g}")
+    if conditions["flow_ml_min"] is not None:
+        parts.append(f"{conditions['flow_ml_min']:g} mL/min")
+    columns = (
+        column["name"] + (f" ({column['length_mm']:g} mm)" if column["length_mm"] else "")
+        for column in conditions["columns"]
+    )
+    return f"{', '.join(parts)}, on {' then '.join(columns)}; {conditions['time_min']:.1f} min"
+
+
+def life_in_words(column: dict[str, Any]) -> str:
+    if column["injections_left"] is None:
+        return "past a limit" if column["state"] == "fail" else "no trend"
+    low, middle, high = column["injections_left"]
+    return f"{middle} ({low} to {high})" if high else "none"

@@ -1,0 +1,102 @@
+"""The demo's simulated lab.
+
+One column is scouted when new and then ages over six months, until two of its peaks run together. A second column of
+the same phase meets a leaking pump, and serves for batches of a herb, one of which lacks a compound.
+"""
+
+from datetime import UTC, datetime, timedelta
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+
+from ..lab.folder import SEQUENCE, SETTINGS, write_whole
+from ..pipeline.arrays import Floats
+from ..pipeline.errors import InputError
+from .chromatograph import ColumnState, Compound, background, extract_run, isocratic_run, peak, time_axis
+from .exports import write_aia, write_csv
+
+MIXTURE = (
+    Compound("uracil", 0.0, 0.0, 2.5),
+    Compound("caffeine", 1.2, 2.9, 9.0, 0.002),
+    Compound("phenol", 2.0, 2.6, 5.5, -0.003),
+    Compound("methylparaben", 3.1, 3.3, 21.0, 0.001),
+    Compound("acetophenone", 4.5, 2.7, 13.0, 0.011),
+    Compound("ethylparaben", 4.95, 3.5, 30.0, -0.011),
+    Compound("anisole", 7.0, 3.1, 16.5),
+)
+OLD_COLUMN, NEW_COLUMN = "c18-0042", "c18-0057"
+_START = datetime(2026, 3, 2, 8, tzinfo=UTC)
+_MARK = ".simulated"
+
+
+def make_demo_lab(folder: str | Path) -> Path:
+    """Writes the lab, unless the folder holds it already. Any other folder must be empty."""
+    path = Path(folder)
+    if path.exists() and any(path.iterdir()) and not (path / _MARK).exists():
+        raise InputError("this folder is in use; name a new or empty one for the demo", path)
+    if not (path / SETTINGS).exists():
+        write_whole(path / _MARK, "Made by `elute demo`.\n")
+        bench = _Bench(path / "inbox")
+        _age_old_column(bench)
+        _use_new_column(bench)
+        _run_batches(bench)
+        write_whole(path / SEQUENCE, "\n".join(bench.sequence) + "\n")
+        write_whole(path / SETTINGS, (files(__package__) / "demo.toml").read_text(encoding="utf-8"))
+    return path
+
+
+class _Bench:
+    """Exports runs, and keeps their sequence."""
+
+    def __init__(self, inbox: Path) -> None:
+        inbox.mkdir(exist_ok=True)
+        self.inbox, self.rng = inbox, np.random.default_rng(42)
+        self.sequence = ["file,instrument,column,method,sample,role,product,acquired"]
+
+    def standard(self, column: str, day: float, percent: int, state: ColumnState) -> None:
+        t_min, signal = isocratic_run(self.rng, MIXTURE, percent / 100, state)
+        path, acquired = self.book("std-{}.cdf", day, f"{column},iso{percent},mix,standard,")
+        write_aia(path, t_min, signal, "mix", acquired)
+
+    def book(self, name: str, day: float, description: str) -> tuple[Path, datetime]:
+        file, acquired = name.format(f"{len(self.sequence):03}"), _START + timedelta(days=day)
+        self.sequence.append(f"{file},lc1,{description},{acquired.isoformat(timespec='minutes')}")
+        return self.inbox / file, acquired
+
+
+def _age_old_column(bench: _Bench) -> None:
+    for hour, percent in enumerate(2 * [35, 39, 31, 43, 27]):
+        bench.standard(OLD_COLUMN, hour / 24, percent, ColumnState())
+    for number in range(1, 61):
+        percent = {3: 31, 5: 39}.get(number % 6, 35)
+        bench.standard(OLD_COLUMN, 3 * number, percent, ColumnState(age=number / 60))
+
+
+def _use_new_column(bench: _Bench) -> None:
+    for number in range(36):
+        leaking = 24 <= number < 28
+        bench.standard(NEW_COLUMN, 108.25 + 2 * number, 35, ColumnState(number / 200, 0.96 if leaking else 1.0))
+
+
+def _run_batches(bench: _Bench) -> None:
+    times = np.linspace(3, 27, 30) + bench.rng.uniform(-0.3, 0.3, 30)
+    areas = bench.rng.lognormal(0.4, 0.8, 30)
+    areas[18] = 3.0
+    for number in range(1, 19):
+        role = "reference" if number <= 10 else "sample"
+        amounts = np.where(np.arange(30) == 18, 0, areas) if number == 17 else areas
+        path, _ = bench.book("herb-{}.csv", 107.5 + 4 * number, f"{NEW_COLUMN},herbs,lot {number},{role},lemon balm")
+        write_csv(path, *extract_run(bench.rng, times, amounts))
+    path, _ = bench.book("dad-{}.csv", 179.75, f"{NEW_COLUMN},iso43,syrup,sample,")
+    write_csv(path, *_diode_array_run(bench.rng))
+
+
+def _diode_array_run(rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
+    """Three compounds, the last two under one peak."""
+    t_min, wavelengths = time_axis(6), np.arange(210, 341, 2.0)
+    matrix = np.stack([background(rng, t_min) for _ in wavelengths], axis=1)
+    for t_r, area, band in ((2.6, 6.0, 273), (4.2, 14.0, 255), (4.26, 4.0, 295)):
+        spectrum = np.exp(-0.5 * ((wavelengths - band) / 16) ** 2) + 0.6 * np.exp((210 - wavelengths) / 9)
+        matrix += np.outer(peak(t_min, t_r, 0.009 * t_r, area), spectrum)
+    return t_min, matrix, wavelengths
