@@ -79,7 +79,8 @@ def compare(measurement: Measurement, reference: Reference) -> Comparison:
     run = Profile.of(measurement, reference.median.t_min)
     warp = align(run, reference.median)
     laid_over, found = aligned(run, warp), match(run, warp, reference.median, reference.common, reference.areas)
-    changed, peaks = differences(laid_over, found, reference), _common_peaks(found, warp, reference)
+    cut_off, peaks = _cut_off(recording, warp, reference), _common_peaks(found, warp, reference)
+    changed = tuple(peak for peak in differences(laid_over, found, reference) if peak.t_r_min not in cut_off)
     reasons = (*_batch_reasons(found, reference.limits), *_peak_reasons(changed))
     return Comparison(
         verdict="fail" if reasons else "pass",
@@ -94,9 +95,17 @@ def compare(measurement: Measurement, reference: Reference) -> Comparison:
         marker_min=peaks[reference.marker].reference_t_r_min,
         differences=changed,
         common_peaks=peaks,
-        notes=(*recording.doubts(reference.recording), *_cautions(measurement, peaks)),
+        notes=(*recording.doubts(reference.recording), *_cautions(measurement, peaks, cut_off)),
         aligned=laid_over.signal,
     )
+
+
+def _cut_off(recording: Recording, warp: Warp, reference: Reference) -> list[float]:
+    """The times of the common peaks that drift, or a shorter run, has put outside the batch's record."""
+    apexes, span = reference.common.apex_min, reference.recording
+    times = warp.to_run(apexes)
+    outside = (times < max(recording.start_min, span.start_min)) | (times > min(recording.end_min, span.end_min))
+    return [float(time) for time in apexes[outside]]
 
 
 def _common_peaks(found: Match, warp: Warp, reference: Reference) -> tuple[CommonPeak, ...]:
@@ -138,7 +147,7 @@ def _peak_reasons(changed: tuple[Difference, ...]) -> list[str]:
     return [*map(str, named), f"{len(changed) - len(named)} more peaks differ"]
 
 
-def _cautions(measurement: Measurement, peaks: tuple[CommonPeak, ...]) -> list[str]:
+def _cautions(measurement: Measurement, peaks: tuple[CommonPeak, ...], cut_off: list[float]) -> list[str]:
     """Signs of trouble in the system rather than in the batch."""
     notes = []
     errors = np.array([(peak.relative_retention or np.nan) / peak.reference_relative_retention - 1 for peak in peaks])
@@ -149,6 +158,9 @@ def _cautions(measurement: Measurement, peaks: tuple[CommonPeak, ...]) -> list[s
             f"common peaks, most at {peaks[worst].reference_t_r_min:.2f} min ({100 * errors[worst]:+.1f} %); "
             "check the eluent and the column."
         )
+    if cut_off:
+        times = ", ".join(f"{time:.2f}" for time in cut_off)
+        notes.append(f"The record stops short of the common peaks at {times} min, which were not judged.")
     if clipped := [f"{peak.t_r_min:.2f}" for peak in measurement.peaks if "saturated" in peak.flags]:
         notes.append(f"The detector is saturated at {', '.join(clipped)} min, so areas there are too low.")
     return notes

@@ -67,6 +67,7 @@ class Profile:
 
     t_min: Floats
     signal: Floats
+    baseline: Floats
     apex_min: Floats
     left_min: Floats
     right_min: Floats
@@ -78,6 +79,7 @@ class Profile:
         return cls(
             t_min,
             _resampled(measurement, t_min),
+            np.interp(t_min, measurement.trace.t_min, measurement.baseline),
             np.array([peak.t_r_min for peak in peaks]),
             np.array([peak.a_min or guess for peak, guess in zip(peaks, guesses, strict=True)]),
             np.array([peak.b_min or guess for peak, guess in zip(peaks, guesses, strict=True)]),

@@ -109,9 +109,10 @@ def _common_peaks(
     if not significant.any():
         raise nothing
     windows, table, areas = windows.only(significant), table[:, significant], areas[significant]
-    absent = np.array([row <= MISSING_BELOW * strength(row, areas) * areas for row in table])
+    strengths = np.array([strength(row, areas) for row in table])
+    absent = table <= MISSING_BELOW * strengths[:, None] * areas
     common = ~absent.any(axis=0)
-    if not common.any():
+    if not common.any() or not strengths.all():
         raise nothing
     nearly = (absent.sum(axis=0) == 1) & (areas > min_peak_pct / 100 * areas.sum()) & (len(runs) > 2)
     notes = [

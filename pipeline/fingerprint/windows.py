@@ -50,8 +50,9 @@ class Windows:
 
 def aligned(run: Profile, warp: Warp) -> Profile:
     """The run on the reference's time axis."""
-    signal = run.at(warp.to_run(run.t_min))
-    return Profile(run.t_min, signal, warp.to_reference(run.apex_min), run.left_min, run.right_min)
+    times = warp.to_run(run.t_min)
+    baseline = np.interp(times, run.t_min, run.baseline)
+    return Profile(run.t_min, run.at(times), baseline, warp.to_reference(run.apex_min), run.left_min, run.right_min)
 
 
 def median_profile(runs: Sequence[Profile]) -> Profile:
@@ -75,7 +76,7 @@ def median_profile(runs: Sequence[Profile]) -> Profile:
             if 2 * np.unique(members[:, 4]).size >= len(runs):
                 found.append(np.median(members[:, :3], axis=0))
     apexes, left, right = np.reshape(sorted(found, key=lambda row: row[0]), (-1, 3)).T
-    return Profile(t_min, signal, apexes, left, right)
+    return Profile(t_min, signal, np.median([run.baseline for run in runs], axis=0), apexes, left, right)
 
 
 def strength(areas: Floats, reference: Floats) -> float:
