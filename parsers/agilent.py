@@ -1,4 +1,4 @@
-"""Agilent `.D` folders and loose `.ch`, `.uv` and `.ms` files. rainbow-api decodes them; this checks that they are whole."""
+"""Agilent `.D` folders and loose `.ch`, `.uv` and `.ms` files, decoded by rainbow-api and checked to be whole."""
 
 import io
 import re

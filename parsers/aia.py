@@ -50,7 +50,7 @@ def _chromatogram(file: Netcdf, options: ReadOptions, notes: list[str]) -> Trace
     unit = time_unit(file.text("retention_unit", "retention_units") or "") or options.time_unit
     if unit is None:
         notes.append(
-            f"The file states no unit of time, so AIA's usual seconds were assumed; {settle('time_unit', 'min, s or ms')}."
+            f"The file states no unit of time, so seconds were assumed; {settle('time_unit', 'min, s or ms')}."
         )
     per_minute = PER_MINUTE[unit or "s"]
     t = _times(file, signal.size, per_minute)

@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -49,13 +49,14 @@ class Block:
         """A row for each line and a column for each of `columns`; NaN where a cell is empty."""
         chunks = list(self._chunks())
         check_shape(most := sum(count for _, _, count in chunks), len(columns))
-        self._check_ending()
-        mark = self._mark(columns, decimal, notes)
+        self._check_ending(notes)
+        marks = self._marks(columns, decimal, notes)
+        mark = marks[0] if len(set(marks)) == 1 else None
         values, filled = np.empty((most, len(columns))), 0
         for start, end, count in chunks:
             part = self._quickly(self.text.data[start:end], count, columns, mark)
             if part is None:
-                part = np.array([self._row(line, columns, mark) for line in self.lines(start, end)])
+                part = np.array([self._row(line, columns, marks) for line in self.lines(start, end)])
             values[filled : filled + len(part)] = part.reshape(-1, len(columns))
             filled += len(part)
         return values[:filled]
@@ -70,20 +71,31 @@ class Block:
             yield start, end, _count(memoryview(data)[start : end - 1], "\n") + 1
             start = end
 
-    def _mark(self, columns: Sequence[int], decimal: str | None, notes: list[str]) -> str | None:
-        def cells() -> Iterator[str]:
-            return (row[column] for row in self.rows() for column in columns if column < len(row))
+    def _sample(self, count: int) -> list[list[str]]:
+        """The first rows, and as many again from all over the block."""
+        offsets = range(self.start, self.end, (self.end - self.start) // count + 1)
+        starts = {self.text.data.find(b"\n", offset, self.end) + 1 or self.end for offset in offsets}
+        lines = [*islice(self.lines(), count), *(line for at in sorted(starts) for line in islice(self.lines(at), 1))]
+        return [split(line.text, self.separator) for line in lines]
+
+    def _marks(self, columns: Sequence[int], decimal: str | None, notes: list[str]) -> list[str | None]:
+        """A column's decimal mark is the one it shows, or else the one that the last column to show any does."""
+
+        def cells(rows: Iterable[list[str]], among: Sequence[int]) -> Iterator[str]:
+            return (row[column] for row in rows for column in among if column < len(row))
 
         signs = b'"' if self.separator == "," else b".,"
         if all(self.text.data.find(sign, self.start, self.end) < 0 for sign in signs):
-            return "."
-        if mark := shown_mark(cells()) or decimal:
-            return mark
-        mark, note = assumed_mark(cells(), self.separator)
-        notes.extend([note] if note else [])
-        return mark
+            return ["."] * len(columns)
+        sample = self._sample(min(100, 3000 // len(columns) + 3))
+        marks = [shown_mark(cells(sample, [column])) for column in columns]
+        common = next(filter(None, reversed(marks)), None) or decimal or shown_mark(cells(self.rows(), columns))
+        if common is None:
+            common, note = assumed_mark(cells(self.rows(), columns), self.separator)
+            notes.extend([note] if note else [])
+        return [mark or common for mark in marks]
 
-    def _check_ending(self) -> None:
+    def _check_ending(self, notes: list[str]) -> None:
         """With no line end after it, a last row that is shorter than those before it was cut off."""
         if self.end < len(self.text.data) or self.text.data.endswith(b"\n"):
             return
@@ -97,6 +109,8 @@ class Block:
         if len(last) < min(map(len, earlier)) or fewer_digits or stub:
             cause = "it is cut off in the middle of this row; copy or export it again"
             raise IncompleteFile(cause, place=self.text.place(lines[0].start))
+        if len(last[-1]) < min(len(row[-1]) for row in earlier):
+            notes.append(f"The last value, {last[-1]}, is shorter than those before it, so the file may be cut off.")
 
     def _quickly(self, chunk: bytes, count: int, columns: Sequence[int], mark: str | None) -> Floats | None:
         """None unless every line is a full row of plain numbers."""
@@ -127,7 +141,7 @@ class Block:
             return None
         return values if values.shape == (count, len(columns)) and np.isfinite(values).all() else None
 
-    def _row(self, line: Line, columns: Sequence[int], mark: str | None) -> list[float]:
+    def _row(self, line: Line, columns: Sequence[int], marks: Sequence[str | None]) -> list[float]:
         cells = split(line.text, self.separator)
         try:
             if any(cells[self.width :]) or (self.separator == SPACES and 1 < len(cells) < self.width):
@@ -135,7 +149,8 @@ class Block:
                     f"this row has {len(cells)} cells where {self.width} are expected; "
                     "export it with a separator that is in no number, such as a tab"
                 )
-            return [_value(cells[column], mark) if column < len(cells) else math.nan for column in columns]
+            cells += [""] * (self.width - len(cells))
+            return [_value(cells[column], mark) for column, mark in zip(columns, marks, strict=True)]
         except InputError as error:
             raise error.at(place=self.text.place(line.start)) from None
 
@@ -148,6 +163,8 @@ def _value(cell: str, mark: str | None) -> float:
     value = number(cell, mark)
     if value is None and not is_missing(cell):
         raise InputError(f"{cell[:40]!r} is not a number; correct the cell or leave it empty")
+    if mark and ("," if mark == "." else ".") in cell and shown_mark([cell]) not in (mark, None):
+        raise InputError(f"{cell} has another decimal mark than the rest of its column; use one mark throughout")
     return math.nan if value is None else value
 
 

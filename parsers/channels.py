@@ -77,6 +77,8 @@ def injections_note(count: int) -> str:
 
 def _usable(t: Floats, values: Floats, valid: Mask, name: str, notes: list[str], place: Place) -> tuple[Floats, Floats]:
     check_shape(t.size)
+    if t.size > 1 and valid.all() and (t[1:] > t[:-1]).all() and np.isfinite(t[-1] - t[0]):
+        return np.ascontiguousarray(t), values
     timed = np.isfinite(t)
     keep = valid & timed
     if gaps := np.count_nonzero(valid != timed):

@@ -66,7 +66,7 @@ def match(headings: Sequence[str], columns: Mapping[str, Sequence[str]], strict:
         (*offer, index, name)
         for name, spellings in columns.items()
         for index, heading in enumerate(headings)
-        if heading and (offer := _offer(heading[:200], name, spellings))
+        if re.search(r"[^\W\d]", heading) and (offer := _offer(heading[:200], name, spellings))
     )
     found: dict[str, Column] = {}
     for rank, scale, index, name in offers:

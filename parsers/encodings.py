@@ -24,6 +24,15 @@ _TELLING_WORDS = {
     "cp949": "오전|오후|시간|시료|표준",
     "cp1251": "(?i)время|мин|проб|образ|сигнал|стандарт",
 }
+LENIENT = "elute-cp1252"  # the error handler for a guessed encoding: a byte that does not fit is taken as Western
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(LENIENT, _as_western)
 
 
 def wide_encoding(data: bytes) -> str | None:
@@ -48,13 +57,20 @@ def code_page(data: bytes, chosen: str | None) -> tuple[str, str | None]:
         return chosen, None
     passages = islice(re.finditer(rb"[\x80-\xff][^\r\n]{0,200}", data), 200)
     name = _guess(b"\n".join(data[max(found.start() - 20, 0) : found.end()] for found in passages))
-    return name, f"The text is not Unicode, and was read as {name}; {settle('encoding', 'such as cp1250 or big5')}."
+    return (
+        name,
+        f"The text is not valid Unicode, and was read as {name}; {settle('encoding', 'such as cp1250 or big5')}.",
+    )
 
 
 def _guess(sample: bytes) -> str:
     for name, words in _TELLING_WORDS.items():
         if re.search(words, sample.decode(name, "replace")):
             return name
+    letters = re.findall(r"[^\x00-\x7f]", sample.decode(errors="ignore"))
+    strays = sample.decode(errors="replace").count("\ufffd")
+    if len(letters) >= 4 * strays or (len(letters) >= strays and max(letters, default="") < "\u0250"):
+        return "utf-8"
     if _looks_western(sample.decode("cp1252", "replace")):
         return "cp1252"
     from charset_normalizer import from_bytes

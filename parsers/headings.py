@@ -17,7 +17,8 @@ _TIME_UNITS = {
     "h": r"h|hrs?|hours?",
 }
 _TIME = re.compile(
-    r"^(r ?t|t ?r?|ret|x)$|^(rt|tr|t) |time|zeit|\b(temps|tiempo|tempo|tijd|tid|czas|čas|aika|retention)\b|время|时间|時間|시간"
+    r"^(r ?t|t ?r?|ret|x)$|^(rt|tr|t) |time|zeit|"
+    r"\b(temps|tiempo|tempo|tijd|tid|czas|čas|aika|retention)\b|время|时间|時間|시간"
 )
 _WAVELENGTH = re.compile(r"wave ?length|wellenl|lambda|λ|longueur|longitud|波[长長]|^(nm|wl)\b")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{（]\s*([^()\[\]{}]*?)\s*[)\]}）]\s*")
@@ -34,9 +35,9 @@ def words(heading: str) -> str:
 
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:
-    if found := _BRACKETED.fullmatch(heading[:200]) or _SIGNAL_UNIT.fullmatch(heading[:200]):
-        if wavelength(found[2]) is None:
-            return found[1] or "", found[2] or None
+    found = _BRACKETED.fullmatch(heading[:200]) or _SIGNAL_UNIT.fullmatch(heading[:200])
+    if found and wavelength(found[2]) is None:
+        return found[1] or "", found[2] or None
     return heading, None
 
 
@@ -62,7 +63,7 @@ def wavelength(heading: str) -> float | None:
     """The wavelength of a heading such as 254, 254 nm or A254."""
     found = re.fullmatch(
         r"(?:[^\W\d]{1,10}[ _=]?)?(\d{3,4}(?:[.,]\d+)?(?:e\+?0+)?|\d[.,]\d+e\+?0*[23])[ _]?(?:nm)?(?: ?[(\[].*[)\]])?",
-        heading.lower(),
+        unicodedata.normalize("NFKC", heading).lower(),
     )
     value = number(found[1].replace(",", ".")) if found else None
     return value if value is not None and 150 <= value <= 2000 else None

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
@@ -32,33 +32,32 @@ def find_layout(text: Text, start: int = 0, end: int | None = None) -> Layout:
     separator = _separator(tail)
     if separator is None:
         raise _no_numbers(text, tail)
-    key = Counter(_first_number(line, separator) for line in tail if _figures(line, separator) > 1).most_common(1)[0][0]
+    key = _commonest(_first_number(line, separator) for line in tail if _figures(line, separator) > 1)
 
     def is_data(line: Line) -> bool:
         cells = _glance(line, separator)
         return key < len(cells) and is_number(cells[key])
 
-    above, body = _top(text, start, end, is_data)
-    if len(body) > 2 and _is_wavelength_row(body[0], body[1], separator):
-        above.append(body.pop(0))
+    def is_row(line: Line) -> bool:
+        return is_data(line) or (_figures(line, separator) > 1 and not any(_glance(line, separator)[: key + 1]))
+
+    above, body = _top(text.lines(start, end), is_data, separator)
     if not body:
         raise _no_numbers(text, tail)
-    last = next(
-        line
-        for line in text.lines_backwards(start, end)
-        if is_data(line) or (_figures(line, separator) > 1 and not _glance(line, separator)[key])
-    )
-    few = 3 if len(body[0].text) > _GLANCE else 40
+    last = next(filter(is_row, text.lines_backwards(start, end)))
+    few = 4 if len(body[0].text) > _GLANCE else 40
     rows = [split(line.text, separator) for line in [*body[:few], *filter(is_data, tail[:few])]]
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    headings, used = _headings(above, separator, rows, width)
-    width = max(width, len(headings))
+    width = _commonest(map(len, rows))
+    headings, titles = _headings(_joined([line.text for line in above]), separator, rows, width)
     headings += [""] * (width - len(headings))
-    columns = enumerate(zip_longest(headings, *rows, fillvalue=""))
-    numeric = [column for column, (heading, *cells) in columns if column < width and _is_numeric(cells, heading)]
-    block = Block(text, body[0].start, last.end, separator, width, above[-1].text if above else None)
-    titles = [line.text for line in above[: len(above) - used]]
+    columns = islice(zip_longest(headings, *rows, fillvalue=""), len(headings))
+    numeric = [column for column, (heading, *cells) in enumerate(columns) if _is_numeric(cells, heading)]
+    block = Block(text, body[0].start, last.end, separator, len(headings), above[-1].text if above else None)
     return Layout(block, headings, numeric, titles, next(text.lines(last.end, end), None))
+
+
+def _commonest(values: Iterable[int]) -> int:
+    return Counter(values).most_common(1)[0][0]
 
 
 def _no_numbers(text: Text, tail: Sequence[Line]) -> InputError:
@@ -93,18 +92,40 @@ def _separator(tail: Sequence[Line]) -> str | None:
     return best if share(best) > 0.08 * len(tail) else None
 
 
-def _top(text: Text, start: int, end: int | None, is_data: Callable[[Line], bool]) -> tuple[list[Line], list[Line]]:
-    """The lines above the data, and the first rows. The data begin with three rows of numbers, or end the file."""
+def _top(lines: Iterator[Line], is_data: Callable[[Line], bool], separator: str) -> tuple[list[Line], list[Line]]:
+    """The lines above the data, and the first rows.
+
+    The data begin with three rows of numbers. Directly below plain headings, a row with a faulty time counts too.
+    """
     above: list[Line] = []
     body: list[Line] = []
-    for line in islice(text.lines(start, end), _MOST_TITLE_ROWS):
-        if is_data(line):
+    for line in islice(lines, _MOST_TITLE_ROWS):
+        if is_data(line) or (above and _is_faulty_row(line, above[-1], separator)):
             body.append(line)
         elif len(body) < 3 and not (body and is_comment(line.text)):
             above, body = [*above, *body, line], []
         if len(body) == 40:
             break
+    if len(body) > 2 and _is_wavelength_row(body[0], body[1], separator):
+        above.append(body.pop(0))
     return above, body
+
+
+def _is_faulty_row(line: Line, header: Line, separator: str) -> bool:
+    cells, names = _glance(line, separator), _glance(header, separator)
+    if len(cells) != len(names) or not all(names[1:]) or not any(map(is_number, cells)):
+        return False
+    if all(map(wavelength, cells[1:])):
+        return False
+    return all(map(wavelength, names[1:])) or (any(map(is_time, names)) and not any(map(is_number, names)))
+
+
+def _joined(lines: list[str]) -> list[str]:
+    """A quoted heading may run over several lines."""
+    for count in range(1, min(len(lines), 30) + 1):
+        if "".join(lines[-count:]).count('"') % 2 == 0:
+            return [*lines[:-count], " ".join(lines[-count:])]
+    return lines
 
 
 def _is_wavelength_row(first: Line, second: Line, separator: str) -> bool:
@@ -117,42 +138,40 @@ def _is_wavelength_row(first: Line, second: Line, separator: str) -> bool:
 
 
 def _is_numeric(cells: Sequence[str], heading: str) -> bool:
-    filled = [cell for cell in cells if not is_missing(cell)]
-    return 2 * sum(map(is_number, filled[:9])) >= len(filled[:9]) > 0 or (bool(heading) and not filled)
+    """Brackets and a trailing minus count as numbers here, so that the error will name such a cell."""
+    filled = list(islice((cell.strip("()-") for cell in cells if not is_missing(cell)), 5))
+    return 2 * sum(map(is_number, filled)) >= len(filled) if filled else bool(heading)
 
 
-def _headings(above: Sequence[Line], separator: str, rows: list[list[str]], width: int) -> tuple[list[str], int]:
-    """The headings, and how many lines they take: the units may have a row of their own."""
-    if not above:
-        return [], 0
-    filled = max(max(column + 1 for column, cell in enumerate(row) if cell) for row in rows)
-    cells = _heading_cells(above[-1], separator, width)
+def _headings(above: list[str], separator: str, rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:
+    """The headings, and the titles above them. The units may have a row of their own."""
+    cells = _heading_cells(above[-1], separator, width) if above else []
+    filled = _commonest(max(column + 1 for column, cell in enumerate(row) if cell) for row in rows)
     if len(above) > 1 and any(time_unit(cell) and not re.search(r"\w\W+\w", cell) for cell in cells[:3]):
         names = _heading_cells(above[-2], separator, width)
         if len(names) >= max(len(cells), filled) and any(map(is_time, names)):
-            pairs = zip_longest(names, cells, fillvalue="")
-            return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs], 2
-    if len(cells) == filled - 1 and (len(cells) > 1 or wavelength(cells[0])):
-        named_first = is_time(cells[0]) and separator == "," and not _counts_rows(rows)
-        cells = cells if named_first else ["", *cells]  # R leaves out the heading of its row names
-    if len(cells) < 2:
-        return [], 0
-    if len(cells) < filled and all(map(is_number, rows[0][len(cells) : filled])):
-        if separator == "," and is_time(cells[0]):
-            raise InputError(
-                f"it has {len(cells)} headings but {filled} cells in a row; if the numbers hold commas, "
-                "export it with tabs or semicolons between them"
-            )
-        return [], 0
-    return cells, 1
+            pairs = zip_longest(names, (cell.strip("()[]-") for cell in cells), fillvalue="")
+            return [f"{name} ({unit})" if unit else name for name, unit in pairs], above[:-2]
+    if len(cells) == filled - 1 and cells and (wavelength(cells[0]) or (len(cells) > 1 and _counts_rows(rows))):
+        cells = ["", *cells]  # R leaves out the heading of its row names
+    if len(cells) < 2 or (len(cells) == 2 and is_number(cells[1]) and not wavelength(cells[1])):
+        return [], above
+    if len(cells) < filled and not is_time(cells[0]):
+        return [], above
+    if len(cells) < filled and separator == "," and all(map(is_number, rows[0][len(cells) : filled])):
+        raise InputError(
+            f"it has {len(cells)} headings but {filled} cells in a row; if the numbers hold commas, "
+            "export it with tabs or semicolons between them"
+        )
+    return cells, above[:-1]
 
 
 def _counts_rows(rows: list[list[str]]) -> bool:
     return [row[0] for row in rows[:3]] in (["0", "1", "2"], ["1", "2", "3"])
 
 
-def _heading_cells(line: Line, separator: str, width: int) -> list[str]:
-    text = line.text.removeprefix("#").lstrip(" ")
+def _heading_cells(line: str, separator: str, width: int) -> list[str]:
+    text = line.removeprefix("#").lstrip(" ")
     cells = split(text, separator)
     if separator == SPACES and len(cells) != width:
         spaced = re.split(r"\s{2,}|\t|,\s*", text.strip())

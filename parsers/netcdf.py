@@ -1,5 +1,6 @@
 """The netCDF library, made safe for files that are cut off and for threads."""
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..pipeline.arrays import Floats
-from ..pipeline.errors import IncompleteFile
-from .limits import check_shape
+from ..pipeline.errors import IncompleteFile, InputError
+from .limits import check_shape, check_unpacked
+from .netcdf_size import declared_size
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 LOCK = threading.RLock()  # the C library is not thread-safe; whoever writes a file with it takes this too
@@ -19,8 +21,8 @@ _UNSET = 9.9e36  # netCDF fills what was never written with 9.97e36
 class Netcdf:
     """An open file. What it lacks reads as None or as an empty array."""
 
-    def __init__(self, dataset: Any) -> None:
-        self._dataset = dataset
+    def __init__(self, dataset: Any, size: int) -> None:
+        self._dataset, self._size = dataset, size
         self._attributes = set(dataset.ncattrs())
 
     def has(self, name: str) -> bool:
@@ -66,7 +68,8 @@ class Netcdf:
         if not self.has(name):
             return np.empty(0)
         variable = self._dataset.variables[name]
-        check_shape(1, int(variable.size))
+        check_shape(1, count := math.prod(variable.shape))
+        check_unpacked(4 * count, self._size)  # netCDF-4 can compress, or leave out, what it declares
         variable.set_auto_maskandscale(False)
         variable.set_auto_chartostring(False)
         return np.atleast_1d(variable[...])
@@ -75,16 +78,27 @@ class Netcdf:
 @contextmanager
 def opened(data: bytes) -> Iterator[Netcdf]:
     """From memory, since a cut-off file that is opened by its path reads as zeros."""
+    is_classic = data.startswith(b"CDF")
+    if len(data) < (declared_size(data) if is_classic else _hdf5_size(data)):
+        raise IncompleteFile("the netCDF file is cut off; copy or export it again", place=f"byte {len(data):,}")
+    if is_classic and len(data) < 2**16:
+        data += bytes(2**13)  # the library reads the header in blocks, and fails if the last one passes the end
     with LOCK:
         import netCDF4
 
         try:
             with netCDF4.Dataset("run", memory=data) as dataset:
-                yield Netcdf(dataset)
-        except (OSError, RuntimeError):
-            raise IncompleteFile(
-                "the netCDF file is cut off; copy or export it again", place=f"byte {len(data):,}"
-            ) from None
+                yield Netcdf(dataset, len(data))
+        except (OSError, RuntimeError, UnicodeError, AttributeError):
+            raise InputError("the netCDF file is damaged; export the run again") from None
+
+
+def _hdf5_size(data: bytes) -> int:
+    """The end-of-file address in the superblock, whose place depends on the superblock's version."""
+    if len(data) < 64:
+        return 64
+    at, size = ((40, data[13]), (44, data[13]), (28, data[9]))[min(data[8], 2)]
+    return int.from_bytes(data[at : at + 8], "little") if size == 8 else 0
 
 
 def _decoded(raw: bytes) -> str:

@@ -8,7 +8,7 @@ from ..pipeline.errors import InputError
 from .options import settle
 
 MISSING = frozenset(["", "-", "--", "---", "–", "—", "na", "n.a.", "n/a", "#n/a", "nan", "null", "none", "n.d.", "nd"])
-_TIDY = str.maketrans("−–\xa0\u202f\u2009'’", "--     ")
+_TIDY = str.maketrans("−–－\xa0\u202f\u2009'’０１２３４５６７８９．，", "---     0123456789.,")
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -24,7 +24,9 @@ _POINT, _COMMA = _pattern(".", ","), _pattern(",", ".")
 
 def readings(cell: str) -> tuple[float | None, float | None]:
     """The cell's value with a decimal point, and with a decimal comma; None where that reading is impossible."""
-    cell = cell.strip().translate(_TIDY).strip()
+    if cell.isascii() and cell.isdecimal():
+        return float(cell), float(cell)
+    cell = cell.translate(_TIDY).strip()
     bare = cell.replace(" ", "")
     return (
         float(bare.replace(",", "")) if _POINT.fullmatch(cell) else None,

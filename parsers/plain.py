@@ -1,6 +1,7 @@
 """Plain tables: two columns, several channels, long form, and diode-array matrices either way round."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,12 +9,12 @@ import numpy as np
 
 from ..pipeline.arrays import Floats, Integers
 from ..pipeline.errors import InputError
-from ..pipeline.run import Run, Trace
+from ..pipeline.run import Run, Spectra, Trace
 from . import channels
 from .dates import header_date
 from .headings import is_time, is_wavelength, name_and_unit, time_unit, to_minutes, wavelength, words
 from .layout import Layout, find_layout
-from .numbers import number
+from .numbers import is_missing, number
 from .options import ReadOptions
 from .text import Text
 
@@ -42,7 +43,7 @@ class _Columns:
     notes: list[str]
 
     def __getitem__(self, column: int) -> Floats:
-        return self.values[:, self.layout.numeric.index(column)]
+        return self.values[:, bisect_left(self.layout.numeric, column)]
 
     def matrix(self, columns: Sequence[int]) -> Floats:
         first, last = (self.layout.numeric.index(column) for column in (columns[0], columns[-1]))
@@ -121,27 +122,34 @@ def _by_rows(table: _Columns) -> Run:
         for column in table.layout.numeric
         if column not in (*clocks, *labels)
         and not _is_index(table, column, clocks[0])
-        and not np.isnan(table[column]).all()
+        and not (np.isnan(table[column][0]) and np.isnan(table[column]).all())
     ]
     if not signals:
         raise InputError("it has a column of times but none of signals")
     t = {clock: table.minutes(table[clock], headings[clock]) for clock in clocks}
     if labels:
         return _long_form(table, t[clocks[0]], signals, labels)
-    nm = {column: at for column in signals if (at := wavelength(headings[column]))}
-    run = Run("plain_csv")
-    if len(clocks) == 1 and _is_spectrum(list(nm.values())):
-        unit = name_and_unit(headings[min(nm)])[1]
-        found = channels.spectra(
-            t[clocks[0]], list(nm.values()), table.matrix(list(nm)), None if unit == "nm" else unit, table.notes, place
-        )
-        run, signals = Run("dad_matrix", spectra=found), [column for column in signals if column not in nm]
+    spectra = _spectra(table, t[clocks[0]], signals) if len(clocks) == 1 else None
+    if spectra:
+        signals = [column for column in signals if not wavelength(headings[column])]
+        for column in [column for column in signals if is_missing(headings[column])]:
+            table.notes.append(f"Column {column + 1} is headed by no wavelength, and was left out.")
+            signals.remove(column)
     traces = []
     for count, column in enumerate(signals, 1):
         clock = max((clock for clock in clocks if clock < column), default=clocks[0])
         name, unit = _channel(headings[column], "signal" if len(signals) == 1 else f"signal {count}")
         traces.append(channels.trace(t[clock], table[column], name, unit, table.notes, place))
-    return channels.with_channels(run, traces)
+    return channels.with_channels(Run("dad_matrix" if spectra else "plain_csv", spectra=spectra), traces)
+
+
+def _spectra(table: _Columns, t: Floats, signals: Sequence[int]) -> Spectra | None:
+    headings = table.layout.headings
+    nm = {column: at for column in signals if (at := wavelength(headings[column]))}
+    if not _is_spectrum(list(nm.values())):
+        return None
+    unit, matrix = _channel(headings[min(nm)], "")[1], table.matrix(list(nm))
+    return channels.spectra(t, list(nm.values()), matrix, unit, table.notes, table.layout.block.place)
 
 
 def _channel(heading: str, unnamed: str) -> tuple[str, str | None]:
@@ -193,10 +201,10 @@ def _is_index(table: _Columns, column: int, clock: int) -> bool:
 def _label_columns(table: _Columns, clock: int) -> list[int]:
     """In long form, the columns that say which channel or injection a row belongs to."""
     layout, repeats = table.layout, bool((table[clock][1:] <= table[clock][:-1]).any())
-    labels = []
+    labels, numeric = [], set(layout.numeric)
     for column, heading in enumerate(layout.headings):
         named = bool(_CHANNEL.fullmatch(words(heading)) or _INJECTION.fullmatch(words(heading)))
-        if column not in layout.numeric:
+        if column not in numeric:
             labels += [column] if named or repeats else []
         elif column != clock and len(layout.numeric) > 2 and (named or is_wavelength(heading)):
             values = table[column]

@@ -1,24 +1,21 @@
 """The one reader of tables that people type: sequences, tables of runs and peak tables, as CSV, TSV or xlsx."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import islice
 from pathlib import Path
 
-from ..pipeline.errors import IncompleteFile, InputError
+from ..pipeline.errors import InputError
 from . import dates, packed
 from .columns import Column, conversion, match
 from .limits import MAX_TABLE_BYTES
 from .numbers import assumed_mark, is_missing, number, shown_mark
 from .options import ReadOptions
 from .source import load
-from .text import SPACES, Text, decode, split
+from .table_header import Header, find_header
+from .text import decode
 
-_MOST_TITLE_ROWS = 60
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,].*)")
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
 
@@ -43,7 +40,7 @@ class Row:
 
     def text(self, name: str) -> str | None:
         column = self._style.columns.get(name)
-        return None if column is None else self.cells[column.index].strip() or None
+        return None if column is None else self.cells[column.index].replace("\xa0", " ").strip() or None
 
     def number(self, name: str) -> float | None:
         """In the unit of the name, whichever unit the heading or the cell states. 35% is 0.35."""
@@ -96,15 +93,6 @@ class Table:
         return self._style.columns[name].index if self.has(name) else None
 
 
-@dataclass(frozen=True, eq=False)
-class _Header:
-    text: Text
-    separator: str
-    line: int
-    cells: list[str]
-    names: set[str]
-
-
 def read_table(
     path: str | Path,
     columns: Mapping[str, Sequence[str]],
@@ -119,95 +107,39 @@ def read_table(
             raise InputError("it is a folder, not a table")
         if source.data.startswith(packed.OLD_OFFICE):
             raise InputError("it is an old or password-protected workbook; save it as xlsx or CSV")
-        is_workbook = source.data.startswith(packed.ZIP)
-        texts = (
-            [text for _, text in packed.sheets(source.data)] if is_workbook else [decode(source.data, options.encoding)]
-        )
-        headers = [header for text in texts for header in _headers(text, columns, "\t" if is_workbook else "\t;,| ")]
-        if not headers:
-            raise IncompleteFile(f"it is empty; it needs a row of headings such as {', '.join(required or columns)}")
-        header = max(
-            headers,
-            key=lambda one: (one.names >= set(required), len(one.names), one.separator != SPACES, len(one.cells)),
-        )
-        return _table(source.path, header, _columns(header, columns, required), options)
+        if source.data.startswith(packed.ZIP):
+            header = find_header([text for _, text in packed.sheets(source.data)], columns, required, "\t")
+        else:
+            header = find_header([decode(source.data, options.encoding)], columns, required)
+        return _table(source.path, header, columns, required, options)
     except InputError as error:
         raise error.at(source.path) from None
 
 
-def _records(content: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold something, each with the line on which it starts."""
-    if separator == SPACES:
-        yield from ((at, split(line, SPACES)) for at, line in enumerate(content.split("\n"), 1) if line.strip())
-        return
-    reader, line = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True), 1
+def _columns(
+    headings: Sequence[str], line: int, columns: Mapping[str, Sequence[str]], required: Sequence[str]
+) -> dict[str, Column]:
     try:
-        for cells in reader:
-            if (
-                reader.line_num > line
-                and any(cell.count(separator) > 1 and "\n" in cell for cell in cells)
-                and content.count('"') % 2
-            ):
-                raise csv.Error
-            if "".join(cells).strip():
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError('a quotation mark (") opens here and is not closed', place=f"line {line}") from None
-
-
-def _headers(text: Text, columns: Mapping[str, Sequence[str]], separators: str) -> Iterator[_Header]:
-    """Each of the first lines, split at each separator, until one is plainly the header."""
-    for line in islice(text.lines(), _MOST_TITLE_ROWS):
-        at, best = text.data.count(b"\n", 0, line.start) + 1, 0
-        for separator in [sign for sign in separators if sign in line.text] or [","]:
-            if separator == SPACES and any(sign in line.text for sign in "\t;,|"):
-                continue
-            cells = split(line.text[:100_000], separator)[:1000]
-            names = set(match(cells, columns, strict=False))
-            if separator == SPACES and 2 * len(names) <= len(cells):
-                separator, cells = ",", [line.text.strip()]
-                names = set(match(cells, columns, strict=False))
-            best = max(best, len(names))
-            yield _Header(text, separator, at, cells, names)
-        if best >= min(4, len(columns)):
-            return
-
-
-def _columns(header: _Header, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> dict[str, Column]:
-    try:
-        found = match(header.cells, columns)
+        found = match(headings, columns)
         if lacking := [name for name in required if name not in found] or ([] if found else list(columns)):
-            typed = ", ".join(filter(None, header.cells))[:200]
+            typed = ", ".join(filter(None, headings))[:200]
             raise InputError(f"no column is headed {' or '.join(lacking)}; the headings are {typed}")
     except InputError as error:
-        raise error.at(place=f"line {header.line}") from None
+        raise error.at(place=f"line {line}") from None
     return found
 
 
-def _table(path: Path, header: _Header, columns: Mapping[str, Column], options: ReadOptions) -> Table:
-    width, body = len(header.cells), []
-    below = "\n" * header.line + "".join(str(header.text).split("\n", header.line)[header.line :])
-    for line, cells in _records(below, header.separator):
-        if (
-            cells[0].startswith(("# ", "##"))
-            or (cells[0].startswith("#") and not any(cells[1:]))
-            or cells == header.cells
-        ):
-            continue
-        if len(cells) != width:
-            if "".join(cells[width:]).strip() or header.separator == SPACES:
-                cause = f"this row has {len(cells)} cells but there are {width} headings"
-                raise InputError(
-                    f'{cause}; put quotes around a cell that holds the separator: "1,5"', place=f"line {line}"
-                )
-            cells = (cells + [""] * width)[:width]
-        body.append((line, tuple(cells)))
+def _table(
+    path: Path, header: Header, wanted: Mapping[str, Sequence[str]], required: Sequence[str], options: ReadOptions
+) -> Table:
+    _columns(header.cells, header.line, wanted, required)  # a wrong header explains more than the rows that follow it
+    headings, body, row_notes = header.with_rows()
+    columns = _columns(headings, header.line, wanted, required)
     typed = {name: list(dict.fromkeys(cells[column.index] for _, cells in body)) for name, column in columns.items()}
     marks, mark_notes = _marks(typed, header.separator, options.decimal)
     orders = {name: dates.date_order(cells, options.date_order) for name, cells in typed.items()}
     style = _Style(path, columns, marks, {name: order for name, (order, _) in orders.items()})
-    notes = (*header.text.notes, *mark_notes, *(note for _, note in orders.values() if note))
+    notes = (*header.text.notes, *row_notes, *mark_notes, *(note for _, note in orders.values() if note))
     return Table(path, tuple(header.cells), tuple(Row(line, cells, style) for line, cells in body), notes, style)
 
 

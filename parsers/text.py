@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from ..pipeline.errors import IncompleteFile, InputError
-from .encodings import code_page, wide_encoding
+from .encodings import LENIENT, code_page, wide_encoding
 from .limits import MAX_TABLE_BYTES
 from .options import settle
 from .source import load
@@ -72,10 +74,14 @@ def split(line: str, separator: str) -> list[str]:
     """The cells of one line, without their quotes and padding."""
     if separator == SPACES:
         return [quoted or bare for quoted, bare in _WORDS.findall(line)] if '"' in line else line.split()
-    cells = (
-        next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
-    )
-    return [cell.strip() for cell in cells]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    try:
+        return [
+            cell.strip() for cell in next(csv.reader(io.StringIO(line), delimiter=separator, skipinitialspace=True))
+        ]
+    except csv.Error:
+        raise InputError('a quotation mark (") is not closed') from None
 
 
 def decode(data: bytes, encoding: str | None = None) -> Text:
@@ -87,10 +93,10 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
         raise InputError("it is not text, nor a format that Elute reads; export the run as AIA (netCDF) or as text")
     elif not _is_utf8(data):
         name, note = code_page(data, encoding)
-        data = _as_utf8(data.removeprefix(codecs.BOM_UTF8), name, "replace" if note else "strict")
+        data = _as_utf8(data.removeprefix(codecs.BOM_UTF8), name, LENIENT if note else "strict")
     if data.endswith(b"\0\0"):
         raise IncompleteFile("it ends in zero bytes, so it was not copied in full; copy or export it again")
-    if b"\r" in data and re.search(rb"\r(?!\n)", data):
+    if b"\r" in data and _has_bare_returns(data):
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Text(data.rstrip(b"\x1a\0"), (note,) if note else ())
 
@@ -103,6 +109,13 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         return str(decode(source.data, encoding))
     except InputError as error:
         raise error.at(path) from None
+
+
+def _has_bare_returns(data: bytes) -> bool:
+    """A regular expression would take as long as reading the numbers."""
+    signs = np.frombuffer(data, np.uint8)
+    parts = (signs[start : start + _STEP + 1] for start in range(0, signs.size, _STEP))
+    return data.endswith(b"\r") or any(((part[:-1] == ord("\r")) & (part[1:] != ord("\n"))).any() for part in parts)
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -122,6 +135,8 @@ def _as_utf8(data: bytes, encoding: str, errors: str = "strict") -> bytes:
             out.write(decoder.decode(data[start : start + _STEP]).encode())
     except UnicodeError:
         raise InputError(f"it is not valid {encoding}; {settle('encoding', 'such as cp1252')}") from None
-    if decoder.getstate()[0]:
+    if errors == LENIENT:
+        out.write(decoder.decode(b"", final=True).encode())
+    elif decoder.getstate()[0]:
         raise IncompleteFile("it is cut off in the middle of a character; copy or export it again")
     return out.getvalue()

@@ -1,0 +1,83 @@
+"""The size that a classic netCDF file's header declares (NetCDF User's Guide, File Format Specification).
+
+The library notices a cut only in the variables that are read, and it trusts the counts of a damaged header.
+"""
+
+import math
+import struct
+
+from ..pipeline.errors import InputError
+
+_TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
+_WORD, _LONG = struct.Struct(">I"), struct.Struct(">Q")
+_STREAMING = (2**32 - 1, 2**64 - 1)
+_LONGEST_NAME, _MOST_DIMENSIONS = 256, 1024
+
+
+class _Header:
+    def __init__(self, data: bytes) -> None:
+        self._data, self.at = data, 4
+        self._count = _LONG if data[3] == 5 else _WORD
+        self.offset = _WORD if data[3] == 1 else _LONG
+
+    def take(self, field: struct.Struct | None = None) -> int:
+        field = field or self._count
+        self.at += field.size
+        return int(field.unpack_from(self._data, self.at - field.size)[0])
+
+    def entries(self) -> range:
+        self.at += 4
+        return range(self.take())
+
+    def skip_name(self) -> None:
+        length = self.take()
+        if not 0 < length <= _LONGEST_NAME:
+            raise ValueError
+        self.at += _padded(length)
+
+    def skip_attributes(self) -> None:
+        for _ in self.entries():
+            self.skip_name()
+            size = _TYPE_BYTES[self.take(_WORD)] * self.take()
+            self.at += _padded(size)
+
+
+def declared_size(data: bytes) -> int:
+    """If the header itself is cut off, one more than the size of `data`."""
+    header = _Header(data)
+    try:
+        return _end_of_data(header)
+    except struct.error:
+        return len(data) + 1
+    except (ValueError, LookupError):
+        raise InputError("the netCDF header is damaged; export the run again", place=f"byte {header.at:,}") from None
+
+
+def _end_of_data(header: _Header) -> int:
+    records, lengths = header.take(), []
+    for _ in header.entries():
+        header.skip_name()
+        lengths.append(header.take())
+    header.skip_attributes()
+    ends, by_record = [], []
+    for _ in header.entries():
+        header.skip_name()
+        if (rank := header.take()) > _MOST_DIMENSIONS:
+            raise ValueError
+        shape = [lengths[header.take()] for _ in range(rank)]
+        header.skip_attributes()
+        size = _TYPE_BYTES[header.take(_WORD)] * math.prod(filter(None, shape))
+        header.take()
+        start = header.take(header.offset)
+        if shape[:1] == [0]:
+            by_record.append((start, size))
+        else:
+            ends.append(start + size)
+    if records and records not in _STREAMING:
+        stride = sum(_padded(size) if len(by_record) > 1 else size for _, size in by_record)
+        ends += [start + (records - 1) * stride + size for start, size in by_record]
+    return max([header.at, *ends])
+
+
+def _padded(size: int) -> int:
+    return size + -size % 4
