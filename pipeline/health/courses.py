@@ -1,0 +1,167 @@
+"""Each limited quantity over a column's life: where it stands today, and where it is heading."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..retention.coefficients import LN10
+from ..retention.conditions import Section
+from ..retention.coverage import check_answerable
+from ..retention.model import ColumnModel
+from .findings import Course
+from .forecast import injections_left, is_trend
+from .history import History
+from .lines import stretches
+from .monitoring import Watched
+from .ruler import Ruler
+from .series import Series, series_for
+from .suitability import resolutions
+from .wear import curve_of, joined
+
+_NOISE = {"max_delta_log_k": 0.001, "min_plates_ratio": 0.01, "max_tailing": 0.015, "min_resolution": 0.02}
+_LATELY = 6  # runs within which a peak must have been measured
+_CLEAR_SHIFT = 0.005  # in log k
+
+
+def courses_of(
+    history: History, watched: Sequence[Watched], routine: Sequence[Watched], model: ColumnModel | None
+) -> tuple[Course, ...]:
+    """Those of the mixture that was run most come first."""
+    courses: list[Course | None] = []
+    for mixture, _ in Counter(run.mixture for run in history.standards).most_common():
+        started = [own for own in watched if own.series.mixture_name == mixture and own.sound.any()]
+        if started:
+            leader = _leader(started, routine)
+            courses += [_retention(history, leader, started, model), _plates(history, leader, started)]
+    for own in routine:
+        courses += [_most_urgent(_tailings(history, own), own), _most_urgent(_resolutions(history, own), own)]
+    return tuple(filter(None, courses))
+
+
+def is_past(course: Course, value: float) -> bool:
+    if course.key == "max_delta_log_k":
+        return abs(value) > abs(course.limit)
+    return value > course.limit if course.key.startswith("max") else value < course.limit
+
+
+def was_ever_met(course: Course) -> bool:
+    """A limit that a method did not meet at first says nothing of the column's age. Two are counted from new."""
+    from_new = course.key in ("max_delta_log_k", "min_plates_ratio")
+    return from_new or not is_past(course, float(np.median(course.values[:3])))
+
+
+def _leader(started: Sequence[Watched], routine: Sequence[Watched]) -> Watched:
+    """The mixture's own method while it is in routine use, or else the one that has taken its place."""
+    current = [own for own in started if own in routine]
+    if not current:
+        return max(started, key=lambda own: own.series.places[-1])
+    last = max(own.series.places[-1] for own in current)
+    return max(current, key=lambda own: (own.series.is_own, sum(p > 0.8 * last for p in own.series.places)))
+
+
+def _since_new(leader: Watched, started: Sequence[Watched], values_of: Callable[[Watched], Floats], key: str) -> Floats:
+    """The leader's changes, counted from the column's first standard even if that was under another method."""
+    earlier = [own for own in started if own.series.places[0] < leader.series.places[0]]
+    earlier.sort(key=lambda own: -len(own.series.places))
+    lines = [stretches(own.readings.uses, values_of(own), _NOISE[key]) for own in (leader, *earlier)]
+    if not lines[0]:
+        return values_of(leader)
+    first = lines[0][0]
+    before = np.interp(first.first, *joined([curve_of(own, None) for own in lines if own]))
+    return np.asarray(values_of(leader) - first.at(first.first) + before)
+
+
+def _steady_shifts(watched: Watched) -> Floats:
+    """A fault that came as a step is taken out, so that ageing is still followed while it lasts."""
+    steps = watched.steps("retention")
+    return np.where(watched.sound | (steps != 0), watched.symptoms.values["retention"] - steps, np.nan)
+
+
+def _retention(
+    history: History, leader: Watched, started: Sequence[Watched], model: ColumnModel | None
+) -> Course | None:
+    if leader.readings.t0_guessed:
+        return None
+    key, limit = "max_delta_log_k", history.limits.max_delta_log_k
+    values = _since_new(leader, started, _steady_shifts, key)
+    if not (lines := stretches(leader.readings.uses, values, _NOISE[key])):
+        return None
+    today = lines[-1].at(history.use)
+    if model and abs(today) > _CLEAR_SHIFT and (leader.series.is_programmed or not leader.series.is_own):
+        own = series_for(history, leader.series.mixture_name, leader.series.mixture.method, leader.series.instrument)
+        scale = (_modelled_shift(model, own) or today) / today
+        values = values * (scale if 0.3 < scale < 3 and leader.sound[-1] else 1.0)
+    falling = (today if abs(today) > limit else lines[-1].credible_slope or today) <= 0
+    return _course(history, key, "mean shift in log k", leader, values, -limit if falling else limit)
+
+
+def _modelled_shift(model: ColumnModel, own: Series) -> float | None:
+    """The solutes' mean shift under the mixture's own method."""
+    names = tuple(name for name in own.mixture.solutes if name in model.names)
+    try:
+        check_answerable(model, Section(""), own.conditions)
+    except InputError:
+        return None
+    if not names or own.conditions.phi is None:
+        return None
+    aged = model.select(names)
+    times = Ruler(aged, own.conditions).times(np.zeros(len(names)))
+    return float(Ruler(replace(aged, ageing=None), own.conditions).shifts(times).mean() / LN10)
+
+
+def _plates(history: History, leader: Watched, started: Sequence[Watched]) -> Course | None:
+    key = "min_plates_ratio"
+    ratios = np.exp(_since_new(leader, started, lambda own: own.symptoms.values["plates"], key))
+    return _course(
+        history, key, "plates over new", leader, ratios, history.limits.min_plates_ratio, leader.steps("plates")
+    )
+
+
+def _tailings(history: History, watched: Watched) -> Iterator[Course | None]:
+    limit, steps = history.limits.max_tailing, watched.steps("tailing")
+    for name, values in zip(watched.series.mixture.solutes, watched.readings.tailing.T, strict=True):
+        if np.isfinite(values[-_LATELY:]).any():
+            yield _course(history, "max_tailing", f"tailing of {name}", watched, values, limit, steps)
+
+
+def _resolutions(history: History, watched: Watched) -> Iterator[Course | None]:
+    """Each pair of neighbours is followed, as the closest today may not be the first to be lost."""
+    limit, steps, sound = history.limits.min_resolution, watched.steps("plates") / 2, watched.sound
+    for pair, values in resolutions(watched.readings).items() if limit else ():
+        values = np.where(sound, values, np.nan)
+        course = _course(history, "min_resolution", f"resolution of {pair}", watched, values, limit, steps)
+        yield course and replace(course, today=max(course.today, 0.0))
+
+
+def _most_urgent(courses: Iterator[Course | None], watched: Watched) -> Course | None:
+    """Only the mixture's own method is expected to meet the limits from the start."""
+
+    def urgency(course: Course) -> tuple[float, float]:
+        worse = course.today if course.key.startswith("max") else -course.today
+        return course.injections_left[1] if course.injections_left else np.inf, -worse
+
+    return min((c for c in courses if c and (watched.series.is_own or was_ever_met(c))), key=urgency, default=None)
+
+
+def _course(
+    history: History, key: str, label: str, watched: Watched, values: Floats, limit: float, steps: Floats | None = None
+) -> Course | None:
+    """A sudden change is part of the level but not of the rate, so earlier runs are scaled by the `steps` since."""
+    uses, seen, levelled = watched.readings.uses, np.isfinite(values), values
+    if steps is not None and np.isfinite(steps).any():
+        levelled = values * np.exp(steps[np.isfinite(steps)][-1] - steps)
+    if not (lines := stretches(uses, levelled, _NOISE[key])):
+        return None
+    line, points = lines[-1], (tuple(uses[seen].astype(int).tolist()), tuple(values[seen].tolist()))
+    course = Course(key, label, watched.series.method, *points, limit, line.at(history.use), int(line.first))
+    falling = key.startswith("min") or limit < 0
+    nearing = (line.slope < 0) == falling and is_trend(line, _NOISE[key])
+    if is_past(course, course.today):
+        left = (0, 0, 0) if was_ever_met(course) else None
+    else:
+        left = injections_left(line, limit, history.use) if nearing else None
+    return replace(course, per_injection=line.slope if nearing else None, injections_left=left)

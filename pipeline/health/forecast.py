@@ -1,0 +1,28 @@
+"""How many injections a quantity is from its limit."""
+
+import math
+
+from .lines import Line
+
+_FEWEST_RUNS, _REAL = 6, 4.0  # for a trend: runs, and standard deviations of its slope
+_Z = 1.645  # a 90 % interval
+_RATE_SD = 0.1  # how far the rate of wear may change from that seen so far
+
+
+def is_trend(line: Line, noise: float) -> bool:
+    real = line.count >= _FEWEST_RUNS and abs(line.slope) > _REAL * line.slope_sd
+    return real and abs(line.slope) * (line.last - line.first) > 4 * noise
+
+
+def injections_left(line: Line, limit: float, now: int) -> tuple[int, int, int]:
+    """The doubt is the line's own, and that the rate will hold, which grows with the distance."""
+    reach = (limit - line.level) / line.slope
+    ahead = max(line.centre + reach - line.last, 0.0)
+    rate_sd = _RATE_SD * math.sqrt(1 + ahead / (line.last - line.first))
+    ends = []
+    for z in (-_Z, 0.0, _Z):
+        of_slope = reach / (1 - z * line.slope_sd / abs(line.slope)) - reach
+        of_rate = ahead * math.expm1(z * rate_sd)
+        spread = math.hypot(of_slope, of_rate, z * line.level_sd / line.slope)
+        ends.append(max(line.centre + reach + math.copysign(spread, z) - now, 0.0))
+    return math.floor(ends[0]), round(ends[1]), math.ceil(ends[2])

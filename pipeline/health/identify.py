@@ -1,0 +1,142 @@
+"""Naming one run's peaks from what is known of the mixture. A peak is named only if that is all but certain."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..signal.peak import Peak
+from .assignment import NO_SHIFT, Evidence, Verdict, area_score, assign
+from .findings import Doubt
+from .history import Injection
+from .memory import Memory, unit_spectrum
+from .naming import Naming, is_usable, width_of
+from .series import Series
+
+_SURE, _POSSIBLE, _PRESENT = 0.995, 0.004, 0.3
+_SPARE_PEAKS = 8  # weighed beyond two for each solute
+_NO_MARKER = 0.01  # that a declared marker is not among the peaks
+_SCALES = np.exp(np.linspace(-1.8, 1.8, 19))  # of the declared times, tried on a column that has no marker
+_MOST_STARTS = 6
+_LN_TIME_SPAN, _LN_AREA_SPAN = 3.0, 5.0  # over which strangers fall
+_OUT_OF_PLACE = 0.1  # that a stranger is among the largest peaks, or a solute among the smallest
+_AREA_SDS = {"series": 0.035, "method": 0.06, "ph or detector": 0.25}  # by what differs from the runs seen
+_NUDGE = 1e-4
+
+
+def identify(memory: Memory, series: Series, run: Injection, given: Mapping[str, int]) -> tuple[Naming, float | None]:
+    """The names, and the dead time that they imply. `given` has the peaks that the user named."""
+    free = [j for j, name in enumerate(memory.solutes) if name not in given]
+    taken = {place for name, place in given.items() if name != memory.marker}
+    places = [place for place, peak in enumerate(run.peaks) if is_usable(peak) and place not in taken]
+    places = sorted(places, key=lambda place: -run.peaks[place].area)
+    places = list(dict.fromkeys([*places[: 2 * len(free) + _SPARE_PEAKS], *(set(given.values()) - taken)]))
+    if not places or not free:
+        return Naming(dict(given)), None
+    peaks = [run.peaks[place] for place in places]
+    ranked = np.arange(len(peaks)) < len(free) + bool(memory.marker)
+    any_area = np.log(np.where(ranked, 1, _OUT_OF_PLACE) / _LN_AREA_SPAN)
+    if memory.marker in given:
+        marker = places.index(given[memory.marker])
+        dead_times, markers, scores = np.array([peaks[marker].t_r_min]), np.array([marker]), np.zeros(1)
+    else:
+        dead_times, markers, scores = _starts(memory, series, peaks)
+    mean, covariance = memory.expect(series, run)
+    areas = memory.expected_areas(series)
+    strangers = max(len(peaks) - int(ranked.sum()), 0) + 0.5
+    evidence = Evidence(
+        scores,
+        markers,
+        *(part[..., free] for part in _shifts(memory, series, peaks, dead_times)),
+        np.array([width_of(peak) / peak.t_r_min for peak in peaks]),
+        np.log([peak.area for peak in peaks]),
+        _area_variances(peaks),
+        np.log(np.where(ranked, _OUT_OF_PLACE, 1) * strangers / _LN_TIME_SPAN / _LN_AREA_SPAN),
+        any_area,
+        mean[free],
+        covariance[np.ix_(free, free)],
+        np.array([areas.get(memory.solutes[j], np.nan) for j in free]),
+        _area_sd(memory, series) ** 2,
+        *_spectra(memory, series, run, peaks, free),
+    )
+    verdict = assign(evidence)
+    if not given and verdict.within.sum() < len(free) / 2 - 0.1:  # so few matches may be chance
+        return Naming(), None
+    naming = _naming(verdict, markers, places, [memory.solutes[j] for j in free], memory.marker)
+    return Naming({**naming.peak_of, **given}, naming.doubts), float(dead_times[verdict.starts.argmax()])
+
+
+def _starts(memory: Memory, series: Series, peaks: Sequence[Peak]) -> tuple[Floats, Integers, Floats]:
+    """The dead times worth trying, the peak that is the marker for each or −1, and their scores."""
+    due, first = memory.dead_time(series), not memory.dead_times
+    if memory.marker is None:
+        scales = _SCALES if first else np.ones(1)
+        return due * scales, np.full(len(scales), -1), np.where(np.isclose(scales, 1), 0.0, math.log(0.005))
+    times, areas = np.array([(peak.t_r_min, peak.area) for peak in peaks]).T
+    spread = 0.01 if series in memory.dead_times else 0.03
+    scores = -np.log(np.pi * spread * (1 + (np.log(times / due) / spread) ** 2))  # Cauchy's: it may be another column
+    usual = memory.expected_areas(series).get(memory.marker)
+    scores += np.logaddexp(area_score(np.log(areas / usual), 0.3**2), -5) if usual else -math.log(_LN_AREA_SPAN)
+    best = np.argsort(-scores, kind="stable")[: len(peaks) if first else _MOST_STARTS]
+    best = best[times[best] <= np.sort(times)[-min(len(times), len(memory.solutes) // 2 + 1)]]
+    return np.append(times[best], due), np.append(best, -1), np.append(scores[best], math.log(_NO_MARKER))
+
+
+def _shifts(memory: Memory, series: Series, peaks: Sequence[Peak], dead_times: Floats) -> tuple[Floats, Floats]:
+    times = np.outer([peak.t_r_min for peak in peaks], np.ones(len(memory.solutes)))
+    both = np.array([times, times * (1 + _NUDGE)])
+    shifts, later = np.stack([memory.ruler(series, t0).shifts(both, t0) for t0 in dead_times.tolist()], axis=1)
+    possible = later > shifts
+    return np.where(possible, shifts, NO_SHIFT), np.where(possible, (later - shifts) / _NUDGE, 1.0)
+
+
+def _area_variances(peaks: Sequence[Peak]) -> Floats:
+    """An area is less sure where a neighbour is close, the peak is faint, or the detector was saturated."""
+    times, widths, areas = np.array([(peak.t_r_min, width_of(peak), peak.area) for peak in peaks]).T
+    resolution = 1.18 * np.abs(np.subtract.outer(times, times)) / np.add.outer(widths, widths)
+    np.fill_diagonal(resolution, np.inf)
+    crowding = np.exp(-((resolution / 0.9) ** 2)) * np.minimum(areas / areas[:, None], 3) ** 0.5
+    faintness = np.array([1 / max(peak.snr or math.inf, 2.0) for peak in peaks])
+    saturated = np.array(["saturated" in peak.flags for peak in peaks])
+    return np.asarray((0.25 * crowding.max(axis=1)) ** 2 + np.nan_to_num(faintness) ** 2 + 0.25 * saturated)
+
+
+def _is_familiar(memory: Memory, series: Series) -> bool:
+    """Absorbance changes with pH and from one detector to another, and hardly with composition."""
+    return any((s.conditions.ph, s.instrument) == (series.conditions.ph, series.instrument) for s in memory.areas)
+
+
+def _area_sd(memory: Memory, series: Series) -> float:
+    if series in memory.areas:
+        return _AREA_SDS["series" if len(memory.areas[series]) >= len(memory.solutes) else "method"]
+    return _AREA_SDS["method" if _is_familiar(memory, series) and not memory.is_unstated(series) else "ph or detector"]
+
+
+def _spectra(
+    memory: Memory, series: Series, run: Injection, peaks: Sequence[Peak], free: Sequence[int]
+) -> tuple[Floats, Floats, Floats]:
+    measured = [unit_spectrum(peak) for peak in peaks]
+    size = next((len(spectrum) for spectrum in measured if spectrum is not None), 1)
+    unknown = np.full(size, np.nan)
+    seen = np.array([unknown if spectrum is None or len(spectrum) != size else spectrum for spectrum in measured])
+    known = np.array([memory.spectra.get((memory.solutes[j], (run.wavelengths_nm, size)), unknown) for j in free])
+    doubts = np.hypot(1 if _is_familiar(memory, series) else 3, 15 * np.sqrt(_area_variances(peaks)))
+    return seen @ known.T, known @ known.T, doubts
+
+
+def _naming(verdict: Verdict, markers: Integers, places: Sequence[int], names: list[str], marker: str | None) -> Naming:
+    within, alone = verdict.within, verdict.alone
+    if marker is not None:
+        is_marker = np.bincount(markers + 1, verdict.starts, len(places) + 1)[1:, None]
+        within, alone, names = np.hstack([within, is_marker]), np.hstack([alone, is_marker]), [*names, marker]
+    peak_of, doubts = {}, []
+    for place, holds, fills in zip(places, within, alone, strict=True):
+        if fills.max() >= _SURE:
+            peak_of[names[fills.argmax()]] = place
+        elif holds.sum() >= _PRESENT:
+            together = bool(np.count_nonzero(holds > 0.9) > 1)
+            likeliest = np.argsort(-holds.round(2), kind="stable")
+            candidates = tuple(names[j] for j in likeliest if holds[j] > (0.9 if together else _POSSIBLE))
+            doubts.append(Doubt(place, candidates, together))
+    return Naming(peak_of, tuple(sorted(doubts, key=lambda doubt: doubt.peak)))

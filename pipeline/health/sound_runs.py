@@ -1,0 +1,134 @@
+"""The runs that a model may rest on, as the retention code takes them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..errors import InputError
+from ..retention.conditions import Conditions, Observation, Section
+from ..retention.coverage import check_answerable
+from ..retention.model import ColumnModel
+from .history import History
+from .monitoring import Watched
+from .readings import Readings
+from .ruler import Ruler
+from .series import Series, estimated_dead_time
+from .wear import Drift, drift_of
+
+_STATED = ("flow_ml_min", "temperature", "ph")
+
+
+@dataclass(frozen=True, eq=False)
+class SoundRuns:
+    """`rows` are the runs of a series that no fault spoilt. `t0_min` is for every run, and None if nothing gives it."""
+
+    watched: Watched
+    readings: Readings
+    rows: Integers
+    files: Sequence[str]
+    t0_min: Floats | None
+    section: Section
+
+    @property
+    def series(self) -> Series:
+        return self.readings.series
+
+    @property
+    def uses(self) -> Floats:
+        return self.readings.uses[self.rows]
+
+    def conditions(self, row: int) -> Conditions:
+        t0_min = None if self.t0_min is None else float(self.t0_min[row])
+        return replace(self.series.at(t0_min), columns=(self.section,))
+
+    def can_be_predicted(self, column: ColumnModel) -> bool:
+        try:
+            check_answerable(column, self.section, self.conditions(self.rows[0]))
+        except InputError:
+            return False
+        return not set(column.names).isdisjoint(self.series.mixture.solutes)
+
+    def on(self, column: ColumnModel) -> "Ruled":
+        solutes = self.series.mixture.solutes
+        names = tuple(name for name in solutes if name in column.names)
+        ruler = Ruler(column.select(names), self.conditions(self.rows[0]))
+        times = self.readings.t_r_min[np.ix_(self.rows, [solutes.index(name) for name in names])]
+        return Ruled(
+            self, names, ruler, ruler.shifts(times, None if self.t0_min is None else self.t0_min[self.rows, None])
+        )
+
+    def on_scale(self) -> "Ruled":
+        """Where there is no model yet."""
+        return Ruled(self, self.series.mixture.solutes, self.readings.ruler, self.readings.shifts[self.rows])
+
+    def observe(self, row: int, times: dict[str, float] | None = None, widening: float = 1.0) -> Iterator[Observation]:
+        """`times` replace the measured ones, and the widths go along with them unless the run is a programme."""
+        readings, conditions = self.readings, self.conditions(row)
+        pressure = _known(readings.pressure_bar[row])
+        for j, name in enumerate(self.series.mixture.solutes):
+            measured = float(readings.t_r_min[row, j])
+            if np.isfinite(time := (times or {}).get(name, measured)) and time > (conditions.t0_min or 0):
+                scale = widening * (1.0 if self.series.is_programmed else time / measured)
+                a, b = _known(scale * readings.a_min[row, j]), _known(scale * readings.b_min[row, j])
+                area = _known(readings.area[row, j])
+                yield Observation(self.files[row], name, conditions, time, a, b, area, pressure_bar=pressure)
+
+
+@dataclass(frozen=True, eq=False)
+class Ruled:
+    """Sound runs as shifts in ln k from a model: (run, solute)."""
+
+    runs: SoundRuns
+    names: tuple[str, ...]
+    ruler: Ruler
+    shifts: Floats
+
+    def drift(self) -> Drift:
+        return drift_of(self.runs.uses, self.shifts, self.names)
+
+
+def _known(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def sound_runs(history: History, every: Sequence[tuple[Watched, Readings]]) -> tuple[list[SoundRuns], list[str]]:
+    """The series that can share a model, and notes on those that cannot."""
+    section, notes = Section(history.name, history.column.length_mm), []
+    dead_ml = _measured_dead_volume([readings for _, readings in every])
+    usable = []
+    for watched, readings in every:
+        sound = np.isfinite(readings.t_r_min).any(axis=1)
+        sound[list(watched.spoilt)] = False
+        files = [history.standards[place].file for place in readings.series.places]
+        if readings.series.conditions.phi is None:
+            notes.append(f"declare phi under [methods.{readings.series.method}], and its runs can enter a model")
+        elif sound.any():
+            t0_min = _dead_times(history, readings, dead_ml)
+            usable.append(SoundRuns(watched, readings, np.flatnonzero(sound), files, t0_min, section))
+    for key in _STATED:
+        if len({getattr(runs.series.conditions, key) for runs in usable} - {None}) > 1:
+            silent = [runs for runs in usable if getattr(runs.series.conditions, key) is None]
+            notes += [f"declare {key} under [methods.{runs.series.method}]: other methods vary it" for runs in silent]
+            usable = [runs for runs in usable if runs not in silent]
+    return usable, notes
+
+
+def _measured_dead_volume(every: Sequence[Readings]) -> float | None:
+    volumes = [
+        (np.nanmedian(readings.marker_min) - (conditions.t_ext_min or 0.0)) * conditions.flow_ml_min
+        for readings in every
+        if (conditions := readings.series.conditions).flow_ml_min and np.isfinite(readings.marker_min).any()
+    ]
+    return float(np.median(volumes)) if volumes and min(volumes) > 0 else None
+
+
+def _dead_times(history: History, readings: Readings, dead_ml: float | None) -> Floats | None:
+    """The series' own marker; else that of another mixture or method on this column; else the column's size."""
+    marked = np.isfinite(readings.marker_min)
+    if marked.any():
+        return np.where(np.cumsum(marked) > 0, readings.t0_min, readings.marker_min[marked.argmax()])
+    earliest = float(np.nanmin(readings.t_r_min))
+    t0_min = readings.series.marker_time(dead_ml) or estimated_dead_time(readings.series, history.column, earliest)
+    return None if t0_min is None else np.full(len(marked), t0_min)

@@ -1,0 +1,73 @@
+"""How far each solute's ln k had moved at any use, pieced together from whichever methods were being run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from .lines import Line, stretches
+from .readings import common_change
+
+_COMMON_NOISE, _OWN_NOISE = 0.003, 0.001  # in ln k
+
+Curve = tuple[Floats, Floats]  # uses, and the shifts at them
+
+
+@dataclass(frozen=True, eq=False)
+class Drift:
+    """One series' shifts as straight stretches: the part that its solutes share, and each one's own on top."""
+
+    common: list[Line]
+    own: dict[str, list[Line]]
+
+    @property
+    def runs(self) -> int:
+        return sum(line.count for line in self.common)
+
+
+def drift_of(uses: Floats, shifts: Floats, names: Sequence[str]) -> Drift:
+    """Apart, as nearly all the scatter of a run is in the shared part."""
+    common = common_change(shifts)
+    own = {name: stretches(uses, shifts[:, j] - common, _OWN_NOISE) for j, name in enumerate(names)}
+    return Drift(stretches(uses, common, _COMMON_NOISE), {name: lines for name, lines in own.items() if lines})
+
+
+def curve_of(lines: Sequence[Line], until: float | None) -> Curve:
+    points = [(use, line.at(use)) for line in lines for use in (line.first, line.last)]
+    if until is not None and until > lines[-1].last:
+        points.append((until, lines[-1].at(until)))
+    uses, values = np.array(points).T
+    return uses, values
+
+
+class Wear:
+    """The method with the most runs leads, and others carry its curve on at either end."""
+
+    def __init__(self, drifts: Sequence[Drift], now: int) -> None:
+        drifts = sorted((drift for drift in drifts if drift.common), key=lambda drift: -drift.runs)
+        latest = max(drifts, key=lambda drift: drift.common[-1].last, default=None)
+        self._common = joined([curve_of(drift.common, now if drift is latest else None) for drift in drifts])
+        names = dict.fromkeys(name for drift in drifts for name in drift.own)
+        self._own = {
+            name: joined([curve_of(drift.own[name], None) for drift in drifts if name in drift.own]) for name in names
+        }
+
+    def shared(self, use: float) -> float:
+        return float(np.interp(use, *self._common))
+
+    def at(self, use: float, names: Sequence[str]) -> Floats:
+        """A solute follows the shared part where it was not seen."""
+        own = [float(np.interp(use, *self._own[name])) if name in self._own else 0.0 for name in names]
+        return self.shared(use) + np.array(own)
+
+
+def joined(curves: Sequence[Curve]) -> Curve:
+    """The first curve, carried on at either end by the others in turn. It starts from 0."""
+    uses, values = curves[0] if curves else (np.zeros(1), np.zeros(1))
+    for x, y in curves[1:]:
+        before, after = x < uses[0], x > uses[-1]
+        first, last = values[[0, -1]] - np.interp(uses[[0, -1]], x, y)
+        uses = np.concatenate([x[before], uses, x[after]])
+        values = np.concatenate([y[before] + first, values, y[after] + last])
+    return uses, values - values[0]
