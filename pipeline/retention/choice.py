@@ -12,12 +12,22 @@ import numpy as np
 from ..arrays import Floats, Integers, Mask
 from . import coefficients as c
 from .forms import FORMS, GROUPS, LEVEL, NEEDS, OMISSIONS, Form, Prior
-from .pooling import NOISES, USUAL_NOISE, log_sum, measured, population, shares, study_noise, with_own_noise
+from .pooling import (
+    NOISES,
+    USUAL_NOISE,
+    in_the_main,
+    log_sum,
+    measured,
+    population,
+    shares,
+    study_noise,
+    with_own_noise,
+)
 from .regression import Guess, Tangent, minimise, tangent_at
 from .study import Study
 
 UNKNOWN_LAG_MIN = 1.0  # the standard deviation of an oven lag that the runs cannot show
-_SMALLEST_UNITS = {"slope": 4.0, "t_slope": 0.01}
+_LEAST_SPREAD = 0.3  # of a prior's own
 _CLEAR = 3.0  # log evidence, or standard deviations, that justify one more thing shared by all solutes
 
 
@@ -53,7 +63,7 @@ def with_priors(study: Study, guess: Guess, priors: Mapping[str, Prior]) -> Gues
     for name, prior in priors.items():
         if set(NEEDS.get(name, ())) <= set(study.varied):
             index = c.INDEX[name]
-            unit = np.maximum(np.abs(values[:, c.INDEX[prior.per]]), _SMALLEST_UNITS[prior.per]) if prior.per else 1
+            unit = prior.unit(values)
             mean[:, index] = prior.mean * unit
             values[:, index] = np.where(sd[:, index] > 0, values[:, index], mean[:, index])
             sd[:, index] = prior.sd * unit
@@ -85,7 +95,7 @@ def _choose_among(choice: Choice, forms: list[Form]) -> Choice:
     study, group = choice.study, forms[0].group
     levels = study.levels(GROUPS[group])
     forms = [forms[0], *(form for form in forms[1:] if levels.max() >= form.tested_at)]
-    fits = [_fit_form(study, choice.fit.guess, form) for form in forms]
+    fits = [fit_form(study, choice.fit.guess, form) for form in forms]
     curves = np.array([fit.log_evidence(NOISES) for fit in fits])
     noise = study_noise(curves.max(axis=0))[1]
     evidence = log_sum(curves + noise).T - [form.handicap for form in forms]
@@ -106,16 +116,17 @@ def _winners(evidence: Floats) -> Integers:
     return np.asarray(np.argmax(evidence + np.log(counts), axis=1))
 
 
-def _fit_form(study: Study, guess: Guess, form: Form) -> Tangent:
+def fit_form(study: Study, guess: Guess, form: Form, robust: bool = False) -> Tangent:
+    """If `robust`, odd solutes have no say in the pooled priors, which in return stay wider."""
     rivals = {name: Prior(0) for rival in FORMS if rival.group == form.group for name in rival.priors}
     start = with_priors(study, guess, {**rivals, **form.priors})
     fit = with_own_noise(_best_over_pka(study, start) if "pka" in form.priors else minimise(study, start))
     mean, sd = fit.guess.mean.copy(), fit.guess.sd.copy()
     for index in (c.INDEX[name] for name, prior in form.priors.items() if prior.pooled):
         if index in fit.guess.free:
-            middle, spread = population(fit, index, _on_its_side(fit.guess))
+            middle, spread = population(fit, index, in_the_main(fit, index) if robust else _on_its_side(fit.guess))
             mean[:, index] += middle * sd[:, index]
-            sd[:, index] *= spread
+            sd[:, index] *= max(spread, _LEAST_SPREAD) if robust else spread
     return minimise(study, replace(fit.guess, mean=mean, sd=sd))
 
 

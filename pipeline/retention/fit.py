@@ -8,14 +8,13 @@ import numpy as np
 from ..errors import InputError
 from . import coefficients as c
 from .adequacy import check_design, column_notes
-from .choice import Choice, choose, widened
+from .choice import Choice, choose
 from .conditions import Observation
 from .fit_errors import solute_fits
 from .fit_report import Fit, SoluteFit
 from .forms import CONSTANT, Form, forms_named
 from .model import DEFAULT_COLUMN, ColumnModel, Model
 from .outliers import find_outliers
-from .regression import Tangent, tangent_at
 from .shape_fit import fit_half_widths, with_areas
 from .solutes import solutes_of
 from .study import Study, section_of, study_of
@@ -76,10 +75,10 @@ def _fit_column(
     marked = any(seen.conditions.t0_min is not None for seen in observations)
     study = study_of(observations) if marked else _with_likeliest_dead_time(observations, forced)
     check_design(study, forced)
-    choice, wide, doubtful = _choose_without_outliers(study, forced)
+    choice, doubtful = _choose_without_outliers(study, forced)
     lag = float(choice.fit.guess.values[0, c.OVEN_LAG])
     column = replace(
-        study.column, solutes=solutes_of(choice, wide), oven_lag_min=lag, half_widths=HalfWidths.from_plates(plates)
+        study.column, solutes=solutes_of(choice), oven_lag_min=lag, half_widths=HalfWidths.from_plates(plates)
     )
     reports = solute_fits(name, column, study, choice, doubtful)
     strays = {(outlier.run, outlier.solute, outlier.t_r_min) for report in reports for outlier in report.outliers}
@@ -99,15 +98,14 @@ def _with_likeliest_dead_time(observations: Sequence[Observation], forced: Mappi
     return studies[int(np.argmax(evidence - np.arange(len(studies))))]
 
 
-def _choose_without_outliers(study: Study, forced: Mapping[str, Form]) -> tuple[Choice, Tangent, dict[str, list[str]]]:
+def _choose_without_outliers(study: Study, forced: Mapping[str, Form]) -> tuple[Choice, dict[str, list[str]]]:
     for rounds_left in range(_OUTLIER_ROUNDS, -1, -1):
         choice = choose(study, forced)
-        wide = tangent_at(choice.study, widened(choice))
-        found, doubtful = find_outliers(choice, wide)
+        found, doubtful = find_outliers(choice)
         if not (rounds_left and found.any()):
             break
         study = study.without(found)
-    return choice, wide, doubtful
+    return choice, doubtful
 
 
 def _notes(column: ColumnModel, choice: Choice, marked: bool) -> list[str]:

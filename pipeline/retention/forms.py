@@ -4,22 +4,46 @@ Coefficients are meant here as `centring.py` has them: at the middle of a solute
 sizes for small molecules and peptides in reversed phase, made wide. They decide only what the runs leave open.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from ..arrays import Floats
 from ..errors import InputError, suggestion
+from .coefficients import SLOPE, T_SLOPE
+
+
+def _one(rows: Floats) -> Floats:
+    return np.ones(len(rows))
+
+
+def _steepness(rows: Floats) -> Floats:
+    """A steep solute does in a narrow range of φ what others do in a wide one, so curvature goes as slope squared."""
+    slope = np.maximum(np.abs(rows[:, SLOPE]), 4)
+    return np.asarray(slope * np.maximum(slope / 12, 1))
+
+
+def _compensation(rows: Floats) -> Floats:
+    """Enthalpy and entropy compensate some 400 K above ambient, so what lowers ln k lowers the effect of heat too."""
+    return np.asarray(np.maximum(np.abs(rows[:, SLOPE]), 4) / 400)
+
+
+def _heat_slope(rows: Floats) -> Floats:
+    return np.asarray(np.maximum(np.abs(rows[:, T_SLOPE]), 0.01))
 
 
 @dataclass(frozen=True)
 class Prior:
     """A normal distribution, or a fixed value if `sd` is 0.
 
-    `per` names a coefficient whose size is the unit. A `pooled` prior is sharpened by what the other solutes show.
+    Both are multiples of `unit`, which is worked out from each solute's other coefficients. A `pooled` prior is
+    sharpened by what the other solutes show.
     """
 
     mean: float
     sd: float = 0.0
-    per: str | None = None
+    unit: Callable[[Floats], Floats] = _one
     pooled: bool = False
 
 
@@ -44,7 +68,7 @@ GROUPS = {"ph": ("ph",), "mixture": ("x_acn", "x_meoh"), "phi": ("phi",), "tempe
 
 LEVEL = {"ln_k0": Prior(0, 30)}
 _SLOPE = {"slope": Prior(-15, 40)}
-_HEAT = {"t_slope": Prior(-0.02, 0.05), "t_cross": Prior(0, 0.02, pooled=True)}
+_HEAT = {"t_slope": Prior(-0.02, 0.05), "t_cross": Prior(0.6, 1.3, _compensation, pooled=True)}
 _BLEND = {"acn": Prior(0, 3), "meoh": Prior(0, 3), "acn_cross": Prior(0, 3), "meoh_cross": Prior(0, 3)}
 _BLEND_CURVES = {"acn2": Prior(0, 1.5), "meoh2": Prior(0, 1.5), "acn_meoh": Prior(0, 2)}
 _IONS = {
@@ -60,14 +84,14 @@ FORMS = (
     Form("linear", "phi", _SLOPE),
     Form("polarity", "phi", {**_SLOPE, "bend": Prior(1.42)}, handicap=1),
     Form("polarity_methanol", "phi", {**_SLOPE, "bend": Prior(0.47)}, handicap=1),
-    Form("quadratic", "phi", {**_SLOPE, "curvature": Prior(0.6, 1, per="slope", pooled=True)}, levels=3),
+    Form("quadratic", "phi", {**_SLOPE, "curvature": Prior(0.6, 1, _steepness, pooled=True)}, levels=3),
     Form("neue_kuss", "phi", {**_SLOPE, "bend": Prior(1, 1.5, pooled=True), "neue_kuss": Prior(1)}, levels=3),
     Form("linear_temperature", "temperature", _HEAT),
     Form("van_t_hoff", "temperature", {**_HEAT, "t_bend": Prior(1 / 298.15)}, handicap=0.5),
     Form(
         "curved_temperature",
         "temperature",
-        {**_HEAT, "t_curvature": Prior(0, 0.003, "t_slope", True)},
+        {**_HEAT, "t_curvature": Prior(0, 0.003, _heat_slope, pooled=True)},
         levels=3,
         handicap=0.5,
     ),
@@ -80,11 +104,18 @@ FORMS = (
 
 # What any form may have left out. These widen the stated uncertainty, and never move a prediction.
 OMISSIONS = {
-    "curvature": Prior(0, 1, per="slope"),
-    "cubic": Prior(0, 1.5, per="slope"),
-    "t_curvature": Prior(0, 0.002, per="t_slope"),
+    "curvature": Prior(0, 1.3, _steepness),
+    "cubic": Prior(0, 1.5, _steepness),
+    "t_curvature": Prior(0, 0.0015, _heat_slope),
     **_BLEND_CURVES,
 }
+
+# Mislabelled peaks are sought with one supple curve for all solutes, which such a peak cannot have chosen.
+SCREEN = Form(
+    "screen",
+    "phi",
+    {**_SLOPE, "curvature": Prior(0.6, 1, _steepness, pooled=True), "cubic": Prior(0, 1.5, _steepness, pooled=True)},
+)
 
 # A coefficient is left at zero unless the runs varied all of these.
 NEEDS = {

@@ -9,20 +9,23 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Integers, Mask
-from .choice import Choice, widened
+from .choice import Choice, fit_form, widened
+from .forms import SCREEN
 from .pooling import NOISES, log_sum, study_noise, typical_noise
-from .regression import Tangent, minimise, residuals_of
+from .regression import Guess, Tangent, minimise, residuals_of, tangent_at
+from .study import Study
 
 _LOG_CHANCE = np.log(0.01)  # that any one peak is mislabelled
+_WILD = 0.1  # the share of solutes that may have one
 _STRAY_SD = 0.3  # of a mislabelled peak's ln t
 _SMALLEST = 0.01  # an error below this is no other peak
 _SUSPECT = 3.5  # standard deviations
 _DECISIVE = 2.0  # log evidence
 
 
-def find_outliers(choice: Choice, wide: Tangent) -> tuple[Mask, dict[str, list[str]]]:
+def find_outliers(choice: Choice) -> tuple[Mask, dict[str, list[str]]]:
     """At most one peak for each solute; and for solutes that have one which cannot be told, the runs in question."""
-    study = choice.study
+    study, wide = choice.study, _screening_fit(choice)
     noise = _clean_noise(wide)
     usual = np.full(len(study.solutes), typical_noise(noise))
     errors, spread = wide.with_noise(usual).left_out()
@@ -30,13 +33,20 @@ def find_outliers(choice: Choice, wide: Tangent) -> tuple[Mask, dict[str, list[s
     found, doubtful = np.zeros_like(study.seen), {}
     for solute in np.flatnonzero((surprise.max(axis=1) > _SUSPECT) & (study.seen.sum(axis=1) > 2)):
         runs = np.argsort(-surprise[solute])[: min(8, np.count_nonzero(surprise[solute]))]
-        gains = _gains(choice, int(solute), runs, noise)
+        gains = _gains(study, wide.guess, int(solute), runs, noise)
         close = runs[gains > gains.max() - _DECISIVE]
-        if gains.max() > _DECISIVE and len(close) == 1:
+        if gains.max() > 0 and len(close) == 1 and study.seen[solute].sum() > 3:
             found[solute, close] = True
-        elif gains.max() > _DECISIVE:
+        elif gains.max() > 0:
             doubtful[study.solutes[solute]] = [study.runs[run] for run in sorted(close)]
     return found, doubtful
+
+
+def _screening_fit(choice: Choice) -> Tangent:
+    study, guess = choice.study, widened(choice)
+    if study.levels(["phi"]).max() < SCREEN.tested_at:
+        return tangent_at(study, guess)
+    return fit_form(study, guess, SCREEN, robust=True)
 
 
 def _log_stray(errors: Floats) -> Floats:
@@ -47,16 +57,18 @@ def _clean_noise(wide: Tangent) -> Floats:
     """Log weights for a solute's noise. One bad run would raise that of every solute, so the worst may be left out."""
     errors, spread = wide.left_out()
     worst = wide.seen & (np.arange(errors.shape[1]) == np.argmax(np.sum((errors / spread) ** 2, axis=0)))
-    (whole, noise), (rest, clean) = (study_noise(fit.log_evidence(NOISES)) for fit in (wide, wide.without(worst)))
+    (whole, noise), (rest, clean) = (
+        study_noise(fit.log_evidence(NOISES), _WILD) for fit in (wide, wide.without(worst))
+    )
     return clean if rest + _log_stray(errors[worst]).sum() + _LOG_CHANCE > whole else noise
 
 
-def _gains(choice: Choice, solute: int, runs: Integers, noise: Floats) -> Floats:
+def _gains(study: Study, guess: Guess, solute: int, runs: Integers, noise: Floats) -> Floats:
     """The log evidence gained by calling each of these peaks mislabelled, from whole refits."""
     copies = np.full(len(runs) + 1, solute)
-    whole = choice.study.take(copies)
+    whole = study.take(copies)
     peaks = np.append(runs, -1)[:, None] == np.arange(len(whole.runs))
-    start = replace(widened(choice).take(copies), noise=np.full(len(copies), typical_noise(noise)))
+    start = replace(guess.take(copies), noise=np.full(len(copies), typical_noise(noise)))
     fit = minimise(whole.without(peaks), start)
     evidence = log_sum(fit.log_evidence(NOISES) + noise)
     errors = residuals_of(whole, fit.guess.values)[peaks] / whole.weights[peaks]

@@ -1,25 +1,28 @@
 """From a finished choice of models to the solutes of a `ColumnModel`: coefficients, covariance and ranges."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Floats
 from . import coefficients as c
 from .centring import uncentre
-from .choice import Choice
+from .choice import Choice, widened
 from .coverage import moving_phi
 from .equation import ln_k_table
 from .forms import CONSTANT
 from .model import Range, Solute
-from .regression import Tangent
+from .regression import Tangent, tangent_at
+from .pooling import cautious_noise
 from .solver import solve
 from .study import Study
 
-_BUFFER_SD = 0.1  # pH units: what a new buffer's pH in the eluent may differ from the trend of those measured
+_BUFFER_SD = 0.2  # pH units: what a new buffer's pH in the eluent may differ from the trend of those measured
 
 
-def solutes_of(choice: Choice, wide: Tangent) -> tuple[Solute, ...]:
-    """`wide` is the fit made linear with room for the terms that its forms leave out."""
-    study, guess = choice.study, choice.fit.guess
+def solutes_of(choice: Choice) -> tuple[Solute, ...]:
+    study, guess = choice.study, replace(choice.fit.guess, noise=cautious_noise(choice.fit))
+    wide = tangent_at(study, replace(widened(choice), noise=guess.noise))
     rows = uncentre(guess.values, study.centre)
     ranges = _ranges(study, rows)
     rows[:, c.PHI_FLAT] = _turning_points(study, rows)
