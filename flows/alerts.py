@@ -51,7 +51,7 @@ def _send(channel: str, address: SecretStr, subject: str, body: str) -> None:
             block = _Email(url=SecretStr(url + ("&" if "?" in url else "?") + "format=text"), notify_type="warning")
         else:
             fields = {"subject": "{{subject}}", "text": "{{body}}"}
-            block = CustomWebhookNotificationBlock(name="elute", url=url, json_data=fields)
+            block = CustomWebhookNotificationBlock(name="elute", url=url, json_data=fields, headers=None, cookies=None)
         with block.raise_on_failure():
             block.notify(body, subject)
     except Exception as error:  # their own words quote the address, which may hold a secret

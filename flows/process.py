@@ -69,8 +69,8 @@ def _update_and_report(lab: Lab, database: Database, unreachable: list[str], lis
 
 def _step(name: str, work: Callable[[], T]) -> T:
     """A task in this thread, which owns the store. Prefect sees neither what goes in nor what comes out."""
-    done = []
-    task(lambda: done.append(work()), name=name, cache_policy=NO_CACHE, persist_result=False)()
+    done: list[T] = []
+    task(name=name, cache_policy=NO_CACHE, persist_result=False)(lambda: done.append(work()))()
     return done[0]
 
 

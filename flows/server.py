@@ -18,8 +18,8 @@ from platformdirs import user_cache_path
 
 from ..lab.folder import WORKSPACE
 from ..pipeline.errors import InputError
-from .server_process import HOST
 
+HOST = "127.0.0.1"
 START_SECONDS = 600  # a slow PC that scans each file as Python first opens it needs minutes
 LOG_BYTES = 2_000_000
 
@@ -106,7 +106,7 @@ def _own_server(lab: Path, port: int | None, meanwhile: Callable[[], object]) ->
     log.write_bytes(b"")
     with log.open("ab") as output:
         server = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.server_process", str(port), str(lasting)],
+            [sys.executable, "-P", str(Path(__file__).with_name("server_process.py")), HOST, str(port), str(lasting)],
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,

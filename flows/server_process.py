@@ -1,4 +1,4 @@
-"""A Prefect server on 127.0.0.1 that lives as long as its parent. `server.py` starts it.
+"""A Prefect server that lives as long as its parent. `server.py` starts it.
 
 Standard input is a pipe from the parent, which closes however the parent ends.
 """
@@ -13,10 +13,8 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-HOST = "127.0.0.1"
 
-
-def main(port: int, lasting: bool) -> None:
+def main(host: str, port: int, lasting: bool) -> None:
     home = Path(os.environ["PREFECT_HOME"])
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # after Ctrl-C the parent still has to tell the server how it ended
     gc.disable()  # Prefect's import makes many objects and no garbage
@@ -26,7 +24,7 @@ def main(port: int, lasting: bool) -> None:
     # Not sooner: on Windows, loading a DLL blocks while another thread reads standard input.
     threading.Thread(target=_end_with_parent, args=(home,), daemon=True).start()
     _make_database(home)
-    config = uvicorn.Config(create_app(ephemeral=not lasting), HOST, port, log_level="warning", lifespan="on")
+    config = uvicorn.Config(create_app(ephemeral=not lasting), host, port, log_level="warning", lifespan="on")
     gc.freeze()
     gc.enable()
     server = threading.Thread(target=uvicorn.Server(config).run)  # in the main thread it would take over the signals
@@ -63,4 +61,4 @@ def _end_with_parent(home: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), sys.argv[2] == "True")
+    main(sys.argv[1], int(sys.argv[2]), sys.argv[3] == "True")

@@ -89,7 +89,7 @@ class _Cluster:
 
     def __init__(self, address: str) -> None:
         try:
-            from prefect_dask import PrefectDaskClient
+            from prefect_dask.client import PrefectDaskClient
         except ImportError:
             raise InputError('--dask needs an extra; in Elute\'s folder, run: pip install ".[dask]"') from None
         self._address = address

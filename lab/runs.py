@@ -48,7 +48,7 @@ class Catalogue:
     """`names` holds the user's own peak names by run id. `unplaced` runs have no date or place among dated ones."""
 
     runs: list[LabRun]
-    names: dict[int, Mapping[str, float]]
+    names: Mapping[int, Mapping[str, float]]
     unplaced: set[int]
 
 

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from elute.cli.main import main
+from elute.sample_data.demo_lab import make_demo_lab
+from support.labs import Bench, process
 
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
@@ -22,6 +25,22 @@ def shared():
     if not (folder / "runs").is_dir():
         pytest.skip("../shared is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def demo_lab(tmp_path_factory):
+    """The demo, processed once for all the test processes. Copy it before changing it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            process(make_demo_lab(folder))
+    return folder
+
+
+@pytest.fixture
+def bench(tmp_path):
+    return Bench(tmp_path / "lab")
 
 
 @dataclass

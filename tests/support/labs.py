@@ -1,0 +1,96 @@
+"""Small simulated labs, and the steps of the flow without Prefect's start-up."""
+
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from elute.lab import export, init_lab
+from elute.lab.database import open_store
+from elute.lab.files import record_outcomes, record_presence
+from elute.lab.folder import Lab
+from elute.lab.intake import take_in
+from elute.lab.plan import is_up_to_date, make_plan
+from elute.lab.update import update
+from elute.report.site import write_report
+from elute.sample_data.chromatograph import ColumnState, Compound, isocratic_run
+from elute.sample_data.exports import write_aia
+
+COMPOUNDS = (
+    Compound("uracil", 0.0, 0.0, 3.0),
+    Compound("early", 1.0, 3.0, 8.0),
+    Compound("middle", 1.6, 3.2, 20.0),
+    Compound("late", 2.4, 3.3, 13.0),
+)
+DECLARATIONS = """
+[instruments.lc1]
+dwell_ml = 1.1
+extra_column_ml = 0.05
+
+[columns.c1]
+length_mm = 150
+diameter_mm = 4.6
+
+[methods.iso30]
+phi = 0.30
+flow_ml_min = 1.0
+
+[methods.iso35]
+phi = 0.35
+flow_ml_min = 1.0
+
+[methods.iso40]
+phi = 0.40
+flow_ml_min = 1.0
+
+[mixtures.mix]
+method = "iso35"
+marker = "uracil"
+peaks = { uracil = 1.55, early = 3.05, middle = 3.95, late = 5.15 }
+"""
+
+
+def process(folder, report=True):
+    """Returns the names of the files that were tried, or None if there was nothing to do."""
+    lab = Lab.open(folder)
+    with open_store(lab.folder, create=True) as database:
+        plan = make_plan(lab, database)
+        if is_up_to_date(lab, database, plan):
+            return None
+        record_outcomes(database, take_in(plan.jobs, plan.recipes))
+        record_presence(database, plan.moved)
+        findings = update(lab, database, plan.unreachable)
+        if report:
+            write_report(findings, database)
+    return [job.arrival.file for job in plan.jobs]
+
+
+def peak_table(folder):
+    return [(row["file"], row["solute"], row["t_r_min"], row["area"]) for row in export(folder)]
+
+
+class Bench:
+    """A lab that a test fills, a run at a time."""
+
+    def __init__(self, folder, settings=DECLARATIONS):
+        self.folder, self.inbox = init_lab(folder), folder / "inbox"
+        self.rng, self.count = np.random.default_rng(7), 0
+        (folder / "elute.toml").write_text(settings, encoding="utf-8")
+
+    def inject(self, percent=35, age=0.0, flow=1.0, file=None, sample="mix", role="standard", column="c1", listed=True):
+        self.count += 1
+        file = file or f"run{self.count}.cdf"
+        (self.inbox / file).parent.mkdir(exist_ok=True)
+        run = isocratic_run(self.rng, COMPOUNDS, percent / 100, ColumnState(age, flow))
+        write_aia(self.inbox / file, *run, sample, datetime(2026, 1, 1, tzinfo=UTC) + timedelta(days=self.count))
+        if listed:
+            self.append("sequence.csv", f"{file},lc1,{column},iso{percent},{sample},{role},\n")
+        return self.inbox / file
+
+    def append(self, name, text):
+        with (self.folder / name).open("a", encoding="utf-8") as file:
+            file.write(text)
+
+    def edit(self, name, old, new):
+        text = (self.folder / name).read_text(encoding="utf-8")
+        assert old in text
+        (self.folder / name).write_text(text.replace(old, new), encoding="utf-8")
