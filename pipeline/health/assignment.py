@@ -15,7 +15,7 @@ from ..arrays import Floats, Integers, Mask
 
 _KEPT, _HOPELESS = 256, 15.0  # stories, and how far one's score may trail the best
 _MOST_IN_A_PEAK = 4
-_ABSENT, _STILL_ON_COLUMN = 0.01, 0.2  # that a solute has no peak: anywhere, or where it is due after the last one
+_ABSENT, _STILL_ON_COLUMN = 0.02, 0.2  # that a solute has no peak: anywhere, or where it is due after the last one
 _STRAY, _STRAY_VARIANCE = 0.005, 0.3**2  # that a solute moved on its own, as an acid does with pH, and how far
 _APEX_WIDTHS = 0.35, 0.5  # how far a solute may lie from its peak's apex, in w50: the first, and any others
 _FREEDOM = 6  # Student's, for areas

@@ -12,6 +12,8 @@ import numpy as np
 
 from ..arrays import Floats
 
+USUAL_PACE = 0.0002  # in ln k for each injection: how fast a solute moves against the others as a column wears
+
 # Standard deviations in ln k: shared by all solutes, in proportion to their ln k, and each solute's own.
 _SPREADS = {
     "column": (0.3, 0.05, 0.015),  # against the one on which the times were declared
@@ -20,7 +22,7 @@ _SPREADS = {
     "temperature": (0.01, 0.003, 0.005),
     "ph": (0.2, 0.0, 0.7),
     "wandering": (0.02, 0.002, 0.002),  # a random walk, for each root of an injection
-    "wear": (0.0005, 0.0, 0.0002),  # for each injection
+    "wear": (0.0005, 0.0, USUAL_PACE),  # for each injection
     "series": (0.03, 0.005, 0.02),
     "unstated": (1.0, 0.3, 0.2),  # a method whose composition is not declared
     "run": (0.15, 0.03, 0.005),  # wide enough for a pump or eluent fault
@@ -44,16 +46,16 @@ class Sighting(NamedTuple):
     shift: float = 0.0
 
 
-def expected_shifts(seen: Sequence[Sighting], wanted: Sequence[Sighting]) -> tuple[Floats, Floats]:
-    """The mean and covariance of the wanted shifts."""
+def expected_shifts(seen: Sequence[Sighting], wanted: Sequence[Sighting], pace: float) -> tuple[Floats, Floats]:
+    """The mean and covariance of the wanted shifts. `pace` is this column's, over the usual."""
     points, count = np.array([*seen, *wanted], dtype=float), len(seen)
-    covariance = _covariance(points)
+    covariance = _covariance(points, pace)
     between = covariance[:count, count:]
     weights = np.linalg.solve(covariance[:count, :count] + 1e-6 * np.eye(count), between)
     return points[:count, -1] @ weights, covariance[count:, count:] - between.T @ weights
 
 
-def _covariance(points: Floats) -> Floats:
+def _covariance(points: Floats, pace: float) -> Floats:
     solute, ln_k, series, run, use, phi, temperature, ph, unstated, foreign, _ = points.T
     same_series, near_declared = np.equal.outer(series, series), _nearness(ph)
     kernels = {
@@ -62,8 +64,8 @@ def _covariance(points: Floats) -> Floats:
         "phi_squared": np.outer(phi, phi) ** 2,
         "temperature": np.outer(temperature, temperature),
         "ph": _nearness(np.subtract.outer(ph, ph)) - np.add.outer(near_declared, near_declared) + 1,
-        "wandering": np.minimum.outer(use, use),
-        "wear": np.outer(use, use),
+        "wandering": np.minimum.outer(use, use) * pace,
+        "wear": np.outer(use, use) * pace**2,
         "series": same_series * foreign,
         "unstated": same_series * unstated,
         "run": np.equal.outer(run, run),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,13 +15,13 @@ from .memory import Memory, unit_spectrum
 from .naming import Naming, is_usable, width_of
 from .series import Series
 
-_SURE, _POSSIBLE, _PRESENT = 0.995, 0.004, 0.3
+_SURE, _CORNERED, _PRESENT, _POSSIBLE = 0.997, 0.98, 0.3, 0.002
 _SPARE_PEAKS = 8  # weighed beyond two for each solute
 _NO_MARKER = 0.01  # that a declared marker is not among the peaks
 _SCALES = np.exp(np.linspace(-1.8, 1.8, 19))  # of the declared times, tried on a column that has no marker
 _MOST_STARTS = 6
-_LN_TIME_SPAN, _LN_AREA_SPAN = 3.0, 5.0  # over which strangers fall
-_OUT_OF_PLACE = 0.1  # that a stranger is among the largest peaks, or a solute among the smallest
+_LN_TIME_SPAN, _LN_AREA_SPAN = 2.0, 3.5  # over which peaks fall, if nothing is known of them
+_OUT_OF_PLACE = 0.1  # that a solute is not among the largest peaks
 _AREA_SDS = {"series": 0.035, "method": 0.06, "ph or detector": 0.25}  # by what differs from the runs seen
 _NUDGE = 1e-4
 
@@ -44,7 +45,6 @@ def identify(memory: Memory, series: Series, run: Injection, given: Mapping[str,
         dead_times, markers, scores = _starts(memory, series, peaks)
     mean, covariance = memory.expect(series, run)
     areas = memory.expected_areas(series)
-    strangers = max(len(peaks) - int(ranked.sum()), 0) + 0.5
     evidence = Evidence(
         scores,
         markers,
@@ -52,7 +52,7 @@ def identify(memory: Memory, series: Series, run: Injection, given: Mapping[str,
         np.array([width_of(peak) / peak.t_r_min for peak in peaks]),
         np.log([peak.area for peak in peaks]),
         _area_variances(peaks),
-        np.log(np.where(ranked, _OUT_OF_PLACE, 1) * strangers / _LN_TIME_SPAN / _LN_AREA_SPAN),
+        _stranger_scores(memory, series, run, peaks),
         any_area,
         mean[free],
         covariance[np.ix_(free, free)],
@@ -64,7 +64,7 @@ def identify(memory: Memory, series: Series, run: Injection, given: Mapping[str,
     if not given and verdict.within.sum() < len(free) / 2 - 0.1:  # so few matches may be chance
         return Naming(), None
     naming = _naming(verdict, markers, places, [memory.solutes[j] for j in free], memory.marker)
-    return Naming({**naming.peak_of, **given}, naming.doubts), float(dead_times[verdict.starts.argmax()])
+    return replace(naming, peak_of={**naming.peak_of, **given}), float(dead_times[verdict.starts.argmax()])
 
 
 def _starts(memory: Memory, series: Series, peaks: Sequence[Peak]) -> tuple[Floats, Integers, Floats]:
@@ -81,6 +81,14 @@ def _starts(memory: Memory, series: Series, peaks: Sequence[Peak]) -> tuple[Floa
     best = np.argsort(-scores, kind="stable")[: len(peaks) if first else _MOST_STARTS]
     best = best[times[best] <= np.sort(times)[-min(len(times), len(memory.solutes) // 2 + 1)]]
     return np.append(times[best], due), np.append(best, -1), np.append(scores[best], math.log(_NO_MARKER))
+
+
+def _stranger_scores(memory: Memory, series: Series, run: Injection, peaks: Sequence[Peak]) -> Floats:
+    """Small strangers are common. Those of a solute's size are as common as this run and the last few show."""
+    floor, rivals = memory.rivals(series, run)
+    small = np.array([peak.area < floor for peak in peaks])
+    counts = np.where(small, small.sum() + 0.5, max(rivals, memory.usual_rivals) + 0.3 * rivals)
+    return np.asarray(np.log(counts / _LN_TIME_SPAN / _LN_AREA_SPAN))
 
 
 def _shifts(memory: Memory, series: Series, peaks: Sequence[Peak], dead_times: Floats) -> tuple[Floats, Floats]:
@@ -130,13 +138,15 @@ def _naming(verdict: Verdict, markers: Integers, places: Sequence[int], names: l
     if marker is not None:
         is_marker = np.bincount(markers + 1, verdict.starts, len(places) + 1)[1:, None]
         within, alone, names = np.hstack([within, is_marker]), np.hstack([alone, is_marker]), [*names, marker]
-    peak_of, doubts = {}, []
+    peak_of, doubts, listed = {}, [], np.zeros(len(names))
     for place, holds, fills in zip(places, within, alone, strict=True):
         if fills.max() >= _SURE:
             peak_of[names[fills.argmax()]] = place
         elif holds.sum() >= _PRESENT:
             together = bool(np.count_nonzero(holds > 0.9) > 1)
             likeliest = np.argsort(-holds.round(2), kind="stable")
-            candidates = tuple(names[j] for j in likeliest if holds[j] > (0.9 if together else _POSSIBLE))
-            doubts.append(Doubt(place, candidates, together))
-    return Naming(peak_of, tuple(sorted(doubts, key=lambda doubt: doubt.peak)))
+            possible = holds > (0.9 if together else _POSSIBLE)
+            doubts.append(Doubt(place, tuple(names[j] for j in likeliest if possible[j]), together))
+            listed += holds * possible
+    cornered = frozenset(name for name, chance in zip(names, listed, strict=True) if chance > _CORNERED)
+    return Naming(peak_of, tuple(sorted(doubts, key=lambda doubt: doubt.peak)), cornered)

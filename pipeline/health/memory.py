@@ -6,14 +6,16 @@ import numpy as np
 
 from ..arrays import Floats
 from ..signal.peak import Peak
-from .expectation import Sighting, expected_shifts
+from .expectation import USUAL_PACE, Sighting, expected_shifts
 from .history import History, Injection
-from .naming import Naming
+from .naming import SMALL, Naming, is_usable
 from .ruler import Ruler, typical_column
 from .series import Series, estimated_dead_time, series_for
 
 _RULER_STEP = 0.04  # in ln t0
 _BLURRED = 0.07  # in ln k: doubtful peaks this close may have changed places
+_STEADY = 0.005  # in ln k: how far solutes move against each other from run to run
+_FEWEST_RIVALS = 0.02
 _SURPRISE = 4.0  # standard deviations
 
 Axis = tuple[tuple[float, ...] | None, int]  # the wavelengths of a spectrum, and their number
@@ -36,6 +38,8 @@ class Memory:
         self._dead_volume = t0_min * self.flow(own)
         self.dead_times: dict[Series, float] = {}
         self._sightings: dict[tuple[Series, int, bool], Sighting] = {}  # the first and the latest of each
+        self.usual_rivals, self._last_place = 0.3, first.places[0]
+        self._pace = 1.0
         self._corrections = np.zeros(len(times))  # the user's, to the declared places
         self.areas: dict[Series, dict[str, float]] = {}  # the series seen last comes last
         self.spectra: dict[tuple[str, Axis], Floats] = {}
@@ -61,7 +65,7 @@ class Memory:
         seen, mean = list(dict.fromkeys(self._sightings.values())), np.zeros(len(self.solutes))
         for _ in range(1 + series.is_programmed):  # the conditions that a solute meets depend on when it leaves
             wanted = self._sight(series, run, -1, self.ruler(series, self.dead_time(series)), mean)
-            mean, covariance = expected_shifts(seen, wanted)
+            mean, covariance = expected_shifts(seen, wanted, self._pace)
             mean += self._corrections
         return mean, covariance
 
@@ -70,6 +74,13 @@ class Memory:
             name: area for areas in (*self.areas.values(), self.areas.get(series, {})) for name, area in areas.items()
         }
         return {name: area / self.flow(series) for name, area in known.items()}
+
+    def rivals(self, series: Series, run: Injection) -> tuple[float, int]:
+        """The area from which a stranger might pass for a solute, and how many such peaks a run has too many."""
+        count, areas = len(self.own.mixture.peaks), sorted((p.area for p in run.peaks if is_usable(p)), reverse=True)
+        known = self.expected_areas(series).values()
+        floor = SMALL * min(known if len(known) == count else [*known, *areas[:count]], default=0.0)
+        return floor, max(sum(area > floor for area in areas) - count, 0)
 
     def learn(self, series: Series, place: int, run: Injection, naming: Naming, t0_min: float | None = None) -> None:
         if not naming.found:
@@ -87,12 +98,25 @@ class Memory:
                 self._sightings.setdefault((series, sighting.solute, False), sighting)
                 self._sightings[series, sighting.solute, True] = sighting
         self._learn_sizes(series, run, {name: run.peaks[peak] for name, peak in naming.peak_of.items()})
+        self._learn_pace(series)
+        weight, self._last_place = 1 - 0.8 ** max(place - self._last_place, 1), max(place, self._last_place)
+        self.usual_rivals += weight * (self.rivals(series, run)[1] + _FEWEST_RIVALS - self.usual_rivals)
+
+    def _learn_pace(self, series: Series) -> None:
+        """Where solutes have moved against each other faster than usual, they are expected to go on doing so."""
+        keys = [(series, j) for j in range(len(self.solutes)) if (series, j, True) in self._sightings]
+        moves = [np.subtract(self._sightings[*key, True], self._sightings[*key, False]) for key in keys]
+        timed = [move for move in map(Sighting._make, moves) if move.use > 0]
+        if len(timed) > 2:
+            span = max(move.use for move in timed)
+            shifts = [move.shift for move in timed if move.use > 0.8 * span]
+            self._pace = max(1.0, 0.9 * self._pace, (float(np.std(shifts)) - _STEADY) / span / USUAL_PACE)
 
     def _shifts(self, run: Injection, naming: Naming, ruler: Ruler, t0_min: float) -> Floats:
         """Solutes that share a peak, or that cannot be told apart, are put at one place: their order is forgotten."""
         ends = np.full((2, len(self.solutes)), np.nan)
         for j, name in enumerate(self.solutes):
-            places = [doubt.peak for doubt in naming.doubts if name in doubt.candidates and len(doubt.candidates) > 1]
+            places = [doubt.peak for doubt in naming.doubts if name in doubt.candidates and name in naming.cornered]
             if times := [run.peaks[p].t_r_min for p in ([naming.peak_of[name]] if name in naming.peak_of else places)]:
                 ends[:, j] = min(times), max(times)
         early, late = ruler.shifts(ends, t0_min)

@@ -8,17 +8,21 @@ from ..signal.peak import Peak
 from .findings import Doubt
 from .history import Injection
 
-_SMALL = 0.4  # of the smallest peak of the standard: anything less is no rival to it
+SMALL = 0.4  # of the smallest peak of the standard: anything less is no rival to it
 _MOST_SCALE, _MOST_MOVE, _MOST_OF_GAP = 0.08, 0.015, 0.15  # in ln t: all peaks, one peak, one against its nearest
 _MOST_AMOUNT, _MOST_SHARE = 0.3, 0.15  # in ln area: all peaks, and one
 
 
 @dataclass(frozen=True)
 class Naming:
-    """`peak_of` has the place, among the run's peaks, of each solute that is sure. The marker is among them."""
+    """`peak_of` has the place, among the run's peaks, of each solute that is sure. The marker is among them.
+
+    `cornered` has the doubtful solutes that are surely in one of the peaks that list them.
+    """
 
     peak_of: Mapping[str, int] = field(default_factory=dict)
     doubts: tuple[Doubt, ...] = ()
+    cornered: frozenset[str] = frozenset()
 
     def names(self, count: int) -> tuple[str | None, ...]:
         names: list[str | None] = [None] * count
@@ -74,7 +78,7 @@ class Pattern:
     def __init__(self, peaks: Sequence[Peak], naming: Naming) -> None:
         usable = [peak.area for peak in peaks if is_usable(peak)]
         own = [peaks[place].area for place in (*naming.peak_of.values(), *(doubt.peak for doubt in naming.doubts))]
-        self._floor = _SMALL * min(own, default=0.1 * max(usable, default=0.0))
+        self._floor = SMALL * min(own, default=0.1 * max(usable, default=0.0))
         self._naming = naming
         self._places = self._main(peaks)
         self._times = [math.log(peaks[place].t_r_min) for place in self._places]
@@ -90,7 +94,8 @@ class Pattern:
             return self._naming
         moved = dict(zip(self._places, places, strict=True))
         doubts = tuple(replace(doubt, peak=moved[doubt.peak]) for doubt in self._naming.doubts)
-        return Naming({name: moved[place] for name, place in self._naming.peak_of.items()}, doubts)
+        peak_of = {name: moved[place] for name, place in self._naming.peak_of.items()}
+        return replace(self._naming, peak_of=peak_of, doubts=doubts)
 
     def _main(self, peaks: Sequence[Peak]) -> list[int]:
         return [place for place, peak in enumerate(peaks) if peak.area > self._floor and is_usable(peak)]
