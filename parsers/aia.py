@@ -13,8 +13,9 @@ from . import channels
 from .dates import header_date
 from .fields import file_name
 from .headings import PER_MINUTE, time_unit
+from .isolated import read_isolated
 from .netcdf import SIGNATURES, Netcdf, opened
-from .options import ReadOptions, settle
+from .options import ReadOptions
 from .source import Source
 from .vendor_peaks import scaled_to_trace
 
@@ -24,10 +25,16 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Run:
+    if source.data.startswith(b"CDF"):
+        return _read(source, options)
+    return read_isolated(_read, source, options)  # netCDF-4 is HDF5, whose library crashes on some damaged files
+
+
+def _read(source: Source, options: ReadOptions) -> Run:
     notes: list[str] = []
     with opened(source.data) as file:
         if file.has("ordinate_values"):
-            kind, trace, sample = "aia", _chromatogram(file, options, notes), file.text("sample_name", "sample_id")
+            kind, trace, sample = "aia", _chromatogram(file, notes), file.text("sample_name", "sample_id")
         elif file.has("scan_acquisition_time"):
             kind, trace, sample = "andi_ms", _ion_current(file, notes), file.text("sample_name", "experiment_title")
         else:
@@ -45,14 +52,10 @@ def read(source: Source, options: ReadOptions) -> Run:
     return channels.with_channels(run, [trace])
 
 
-def _chromatogram(file: Netcdf, options: ReadOptions, notes: list[str]) -> Trace:
+def _chromatogram(file: Netcdf, notes: list[str]) -> Trace:
     signal = file.numbers("ordinate_values")
-    unit = time_unit(file.text("retention_unit", "retention_units") or "") or options.time_unit
-    if unit is None:
-        notes.append(
-            f"The file states no unit of time, so seconds were assumed; {settle('time_unit', 'min, s or ms')}."
-        )
-    per_minute = PER_MINUTE[unit or "s"]
+    unit = time_unit(file.text("retention_unit", "retention_units") or "")
+    per_minute = PER_MINUTE[unit or "s"]  # the standard's own unit, so a lab's `time_unit` must not change it
     t = _times(file, signal.size, per_minute)
     trace = channels.trace(
         t, signal, file.text("detector_name") or "signal", file.text("detector_unit", "detector_units"), notes

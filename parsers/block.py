@@ -52,7 +52,8 @@ class Block:
         self._check_ending(notes)
         marks = self._marks(columns, decimal, notes)
         mark = marks[0] if len(set(marks)) == 1 else None
-        values, filled = np.empty((most, len(columns))), 0
+        # Channels are used column by column, and spectra row by row.
+        values, filled = np.empty((most, len(columns)), order="F" if len(columns) < 10 else "C"), 0
         for start, end, count in chunks:
             part = self._quickly(self.text.data[start:end], count, columns, mark)
             if part is None:
@@ -156,7 +157,7 @@ class Block:
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith("#") and not line.startswith("#N/A")
+    return line.startswith("#") and not re.match(r"#(N/A|[A-Z/0]+[!?])", line)  # a spreadsheet's error
 
 
 def _value(cell: str, mark: str | None) -> float:

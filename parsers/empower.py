@@ -115,8 +115,7 @@ def _data(text: Text, header: _Header, end: int, options: ReadOptions, notes: li
     fields, width = header.fields, 1 + (len(header.wavelengths) or 1)
     block = Block(text, header.end, end, header.separator, width)
     values = block.numbers(range(width), options.decimal, notes)
-    declared_end = fields.number("Data End")
-    if len(values) < 2 or (declared_end and np.nanmax(values[:, 0]) < 0.99 * declared_end - 0.1):
+    if len(values) < 2 or _ends_early(np.nanmax(values[:, 0]), fields, text.data.endswith(b"\n")):
         raise IncompleteFile(
             "it is cut off before the end of the run; copy or export it again", place=text.place(end - 1)
         )
@@ -126,3 +125,10 @@ def _data(text: Text, header: _Header, end: int, options: ReadOptions, notes: li
         return channels.spectra(values[:, 0], nm, values[:, 1:], unit, notes, block.place)
     name = fields.text("Channel Description", "Channel", "Channel Name") or "signal"
     return channels.trace(values[:, 0], values[:, 1], name, unit, notes, block.place)
+
+
+def _ends_early(last_min: float, fields: Fields, has_line_end: bool) -> bool:
+    """Empower ends its last row. A file saved again by an editor may not, but still stops at a round run time."""
+    if declared := fields.number("Data End"):
+        return last_min < 0.99 * declared - 0.1
+    return not has_line_end and abs(last_min - round(last_min, 1)) > 1e-4

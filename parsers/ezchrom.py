@@ -28,7 +28,7 @@ def read(text: Text, options: ReadOptions) -> Run:
     separator = re.split('[:"]+', header[0].text.lstrip('"'), maxsplit=1)[1][0]
     parts = (line.text.partition(":") for line in header)
     fields = Fields((name, value.strip(f'"{separator}')) for name, _, value in parts)
-    if next(text.lines(header[-1].end), None) is None:
+    if len(list(islice(text.lines(header[-1].end), 2))) < 2:
         raise IncompleteFile(
             "it is cut off before the data; copy or export it again", place=text.place(header[-1].start)
         )

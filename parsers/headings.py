@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -90,3 +91,14 @@ def _likely_unit(t: Floats) -> str:
     if last <= 150 or (last <= 500 and step < 0.04):
         return "min"
     return "ms" if last > 20_000 and step >= 4 else "s"
+
+
+def channel_name(heading: str, unnamed: str) -> tuple[str, str | None]:
+    name, unit = name_and_unit(heading)
+    nm = wavelength(name) if name[:1].isdigit() else None
+    return f"{nm:g} nm" if nm else name or unnamed, None if unit == "nm" else unit
+
+
+def is_spectrum(nm: Sequence[float]) -> bool:
+    """A detector records up to eight chosen wavelengths as channels; a spectrum has more, or even steps."""
+    return len(nm) > 8 or (len(nm) > 2 and np.ptp(np.diff(nm)) < 0.01 and nm[0] != nm[1])

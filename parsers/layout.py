@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 from ..pipeline.errors import IncompleteFile, InputError
 from .block import Block, is_comment
 from .headings import is_time, time_unit, wavelength
-from .numbers import is_missing, is_number
+from .numbers import is_missing, is_number, number
 from .text import SPACES, Line, Text, split
 
 _MOST_TITLE_ROWS = 5000
@@ -106,7 +106,7 @@ def _top(lines: Iterator[Line], is_data: Callable[[Line], bool], separator: str)
             above, body = [*above, *body, line], []
         if len(body) == 40:
             break
-    if len(body) > 2 and _is_wavelength_row(body[0], body[1], separator):
+    if len(body) > 2 and _heads_matrix(*(split(line.text, separator) for line in body[:3])):
         above.append(body.pop(0))
     return above, body
 
@@ -128,13 +128,15 @@ def _joined(lines: list[str]) -> list[str]:
     return lines
 
 
-def _is_wavelength_row(first: Line, second: Line, separator: str) -> bool:
-    """A row of wavelengths has a 0 in its corner, or lacks the corner cell."""
-    cells, below = split(first.text, separator), split(second.text, separator)
-    nm = [wavelength(cell) for cell in cells[1:] if cell]
-    if len(nm) < 3 or None in nm or len(set(nm)) < len(nm) or nm != sorted(filter(None, nm)):
+def _heads_matrix(first: list[str], second: list[str], third: list[str]) -> bool:
+    """A matrix's row of wavelengths, or of times, has a 0 in its corner or lacks the corner cell."""
+    axis = [number(cell.replace(",", ".")) or 0.0 for cell in first[1:] if cell]
+    if len(axis) < 3 or any(later <= earlier for earlier, later in pairwise(axis)):
         return False
-    return len(cells) == len(below) - 1 or (not cells[0].strip("0.,e+") and not all(map(wavelength, below[1:])))
+    has_corner, across = number(first[0]) == 0, all(map(wavelength, filter(None, first[1:])))
+    if across and not all(map(wavelength, filter(None, second[1:]))):
+        return has_corner or len(first) == len(second) - 1
+    return (has_corner or len(first) == len(second) - 1) and bool(wavelength(second[0]) and wavelength(third[0]))
 
 
 def _is_numeric(cells: Sequence[str], heading: str) -> bool:
@@ -152,7 +154,12 @@ def _headings(above: list[str], separator: str, rows: list[list[str]], width: in
         if len(names) >= max(len(cells), filled) and any(map(is_time, names)):
             pairs = zip_longest(names, (cell.strip("()[]-") for cell in cells), fillvalue="")
             return [f"{name} ({unit})" if unit else name for name, unit in pairs], above[:-2]
-    if len(cells) == filled - 1 and cells and (wavelength(cells[0]) or (len(cells) > 1 and _counts_rows(rows))):
+    if (
+        len(cells) == filled - 1
+        and cells
+        and (is_number(cells[-1]) or wavelength(cells[0]) or _counts_rows(rows))
+        and len(cells) > 1
+    ):
         cells = ["", *cells]  # R leaves out the heading of its row names
     if len(cells) < 2 or (len(cells) == 2 and is_number(cells[1]) and not wavelength(cells[1])):
         return [], above

@@ -3,11 +3,13 @@
 import csv
 import gzip
 import io
+import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, time
+from typing import Any
 
 from ..pipeline.errors import IncompleteFile, InputError
 from .limits import MAX_TABLE_BYTES, check_bytes, check_unpacked
@@ -31,8 +33,11 @@ def gunzip(data: bytes) -> bytes:
     return out.getvalue()
 
 
-def sheets(data: bytes) -> Iterator[tuple[str, Text]]:
-    """The name of each visible sheet, and its cells as tab-separated text with a line for each row."""
+def sheets(data: bytes, percentages: bool = False) -> Iterator[tuple[str, Text]]:
+    """The name of each visible sheet, and its cells as tab-separated text with a line for each row.
+
+    With `percentages`, a cell that is shown as 35% is written so, and not as 0.35.
+    """
     try:
         members = zipfile.ZipFile(io.BytesIO(data)).infolist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
@@ -51,7 +56,7 @@ def sheets(data: bytes) -> Iterator[tuple[str, Text]]:
             if sheet.sheet_state == "visible":
                 sheet.reset_dimensions()  # some writers state a wrong size
                 with warnings.catch_warnings(action="ignore"):
-                    text = _as_text(sheet.iter_rows(values_only=True))
+                    text = _as_text((map(_shown, row) for row in sheet.iter_rows()) if percentages else sheet.values)
                 yield sheet.title, text
     except InputError:
         raise
@@ -59,7 +64,7 @@ def sheets(data: bytes) -> Iterator[tuple[str, Text]]:
         raise InputError(f"the workbook is damaged ({type(error).__name__}); save it again") from None
 
 
-def _as_text(rows: Iterator[tuple[object, ...]]) -> Text:
+def _as_text(rows: Iterable[Iterable[object]]) -> Text:
     out = io.StringIO()
     writer = csv.writer(out, delimiter="\t", lineterminator="\n")
     for row in rows:
@@ -68,7 +73,14 @@ def _as_text(rows: Iterator[tuple[object, ...]]) -> Text:
     return Text(out.getvalue().encode())
 
 
+def _shown(cell: Any) -> object:
+    is_percentage = isinstance(cell.value, int | float) and re.search(r"[0#] ?%", cell.number_format)
+    return _cell(round(100.0 * cell.value, 12)) + "%" if is_percentage else cell.value
+
+
 def _cell(value: object) -> str:
+    if isinstance(value, float):  # 1.234 could be taken for thousands, and 1.2340 cannot
+        return f"{value}0" if 1 <= abs(value) < 1000 and str(value)[-4:-3] == "." else str(value)
     if isinstance(value, datetime | time):
         return value.isoformat()
     return "" if value is None else " ".join(str(value).splitlines())

@@ -51,7 +51,7 @@ class _Section:
 
 def recognises(text: Text) -> bool:
     return bool(
-        re.match(r'"?\[(Header|File Information|Sample Information|PDA 3D|(LC|PDA Multi) Chromatogram.*)\]', text.head)
+        re.match(r'"?\[(Header|File Information|Sample Information|PDA 3D|[\w ]*Chromatogram ?\(.*)\]', text.head)
     )
 
 
@@ -59,6 +59,7 @@ def read(text: Text, options: ReadOptions) -> Run:
     notes: list[str] = []
     injections = _injections(text)
     first = injections[0]
+    _check_last(injections[-1][-1:], text)
     traces = _traces(first, options, notes)
     for count, sections in enumerate(injections[1:], 2):
         notes.append(channels.injections_note(len(injections)))
@@ -110,6 +111,13 @@ def _injections(text: Text) -> list[list[_Section]]:
         separator = found[1] if found else "\t"
         injections[-1].append(_Section(text, kind.strip(), channel.removesuffix(")"), title.end(), end, separator))
     return injections
+
+
+def _check_last(sections: Sequence[_Section], text: Text) -> None:
+    """The last section shows a cut even if it is one that is not read, such as the oven's temperature."""
+    for section in sections:
+        if declared := section.fields().count("# of Points"):
+            check_count(text.data.count(b"\n", _heading(section).end) + 1, declared, text, section.end)
 
 
 def _traces(sections: Sequence[_Section], options: ReadOptions, notes: list[str]) -> list[Trace]:

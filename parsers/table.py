@@ -108,7 +108,9 @@ def read_table(
         if source.data.startswith(packed.OLD_OFFICE):
             raise InputError("it is an old or password-protected workbook; save it as xlsx or CSV")
         if source.data.startswith(packed.ZIP):
-            header = find_header([text for _, text in packed.sheets(source.data)], columns, required, "\t")
+            header = find_header(
+                [text for _, text in packed.sheets(source.data, percentages=True)], columns, required, "\t"
+            )
         else:
             header = find_header([decode(source.data, options.encoding)], columns, required)
         return _table(source.path, header, columns, required, options)
@@ -146,7 +148,7 @@ def _table(
 def _marks(
     typed: Mapping[str, list[str]], separator: str, chosen: str | None
 ) -> tuple[dict[str, str | None], list[str]]:
-    """Each column's decimal mark: the one it shows, else the user's, else the one that the other columns agree on."""
+    """Each column's decimal mark: the one it shows, else the one that the others agree on, else the user's."""
     figures = {
         name: [cell.rstrip("% ") for cell in cells if cell[-1:] in "0123456789% "] for name, cells in typed.items()
     }
@@ -154,7 +156,7 @@ def _marks(
     shown, notes = set(marks.values()) - {None}, []
     for name in [name for name, mark in marks.items() if mark is None]:
         if chosen or len(shown) == 1:
-            marks[name] = chosen or next(iter(shown))
+            marks[name] = next(iter(shown)) if len(shown) == 1 else chosen
         else:
             marks[name], note = assumed_mark(figures[name], separator)
             notes += [note] if note else []

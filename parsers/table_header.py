@@ -31,9 +31,8 @@ class Header:
     def with_rows(self) -> tuple[list[str], list[Record], list[str]]:
         """The headings with the units of a row of units, the rows with their line numbers, and notes."""
         headings, rows, notes = self.cells, list(self._rows()), []
-        units = [cell.strip() for cell in rows[0][1]] if rows else []
-        if any(unit.strip("cfkhsCFKHS") for unit in units) and all(_UNIT.fullmatch(unit.lower()) for unit in units):
-            pairs = zip(headings, (unit.strip("()[]-") for unit in units), strict=True)
+        if len(rows) > 1 and _are_units(rows[0][1], rows[1][1]):
+            pairs = zip(headings, (unit.strip("()[]- ") for unit in rows[0][1]), strict=True)
             headings = [f"{name} ({unit})" if unit and name[-1:] not in ")]" else name for name, unit in pairs]
             rows = rows[1:]
         if len(rows) > 1 and rows[-1][1][0].strip(" :").lower() in _TOTALS:
@@ -52,6 +51,12 @@ class Header:
                     raise InputError(f'{cause}; quote a cell that holds the separator: "1,5"', place=f"line {line}")
                 cells = (cells + [""] * width)[:width]
             yield line, tuple(cells)
+
+
+def _are_units(cells: Sequence[str], below: Sequence[str]) -> bool:
+    filled = [(cell.strip().lower(), value.strip()) for cell, value in zip(cells, below, strict=True) if cell.strip()]
+    above_numbers = any(value[:1].isdigit() for _, value in filled)
+    return above_numbers and all(_UNIT.fullmatch(cell) for cell, _ in filled)
 
 
 def find_header(

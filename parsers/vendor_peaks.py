@@ -35,7 +35,7 @@ def scaled_to_trace(
     return tuple(
         VendorPeak(at, height if height > 0 else None, area if area > 0 else None, name or None)
         for at, height, area, name in rows
-        if 0 < at < np.inf
+        if 0 <= at < np.inf
     )
 
 

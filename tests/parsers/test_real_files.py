@@ -1,0 +1,45 @@
+"""Real exports, against the figures that an independent reader took from them."""
+
+import json
+from datetime import datetime
+
+import pytest
+
+from elute.parsers import read
+
+
+@pytest.fixture(scope="module")
+def runs(shared):
+    expected = json.loads((shared / "runs/expected.json").read_text(encoding="utf-8"))
+    return [(name, read(shared / "runs" / name), want) for name, want in expected.items()]
+
+
+def test_signals_and_times(runs):
+    for name, run, want in runs:
+        traces = iter(run.traces)
+        for figures in want["traces"]:
+            data = run.spectra if "wavelengths" in figures else next(traces)
+            values = data.absorbance if data is run.spectra else data.signal
+            assert data.t_min.size == figures["points"], name
+            assert data.t_min[[0, -1]] == pytest.approx([figures["t_first_min"], figures["t_last_min"]], abs=1e-4), name
+            assert values.max() == pytest.approx(figures.get("apex_value") or figures["max_value"], rel=1e-5), name
+
+
+def test_samples_and_dates(runs):
+    for name, run, want in runs:
+        assert run.sample == want["sample"], name
+        assert run.acquired == (want["acquired"] and datetime.fromisoformat(want["acquired"])), name
+
+
+def test_vendor_tables_are_in_the_unit_of_the_trace(runs):
+    for name, run, want in runs:
+        for peak, row in (
+            zip(run.traces[0].vendor_peaks, want["vendor_peaks"], strict=True) if want["vendor_peaks"] else ()
+        ):
+            scale = want["vendor_scale"]
+            assert peak.t_r_min == pytest.approx(row["t_min"], abs=1e-3), name
+            if scale["area"] is None:
+                assert (peak.height, peak.area) == (None, None), name
+            else:
+                known = row["height"] * scale["height"], row["area"] * scale["area"] / 60
+                assert (peak.height, peak.area) == pytest.approx(known, rel=1e-4), name
