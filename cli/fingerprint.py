@@ -8,13 +8,13 @@ import typer
 from ..parsers.options import ReadOptions
 from ..parsers.study_table import Study, read_study
 from ..pipeline.errors import InputError
-from ..pipeline.fingerprint.comparison import compare
+from ..pipeline.fingerprint.comparison import Comparison, compare
 from ..pipeline.fingerprint.conditions import Survey, survey
 from ..pipeline.fingerprint.limits import Specification
-from ..pipeline.fingerprint.ranking import Criterion, rank
-from ..pipeline.fingerprint.reference import build_reference
+from ..pipeline.fingerprint.ranking import Criterion, Standing, rank
+from ..pipeline.fingerprint.reference import Reference, build_reference
 from ..pipeline.fingerprint.replicates import cut_from_replicates
-from ..pipeline.fingerprint.scores import score
+from ..pipeline.fingerprint.scores import Score, score
 from ..pipeline.signal.settings import PeakSettings
 from ..report import fingerprint_figures, score_figures
 from . import fingerprint_tables as tables
@@ -66,6 +66,8 @@ def command(
     """Say how informative runs are and, given references, whether each batch is what it should be."""
     if bool(files) == bool(conditions):
         raise typer.BadParameter("give either the runs to score or --conditions TABLE")
+    if factor and not conditions:
+        raise typer.BadParameter("--factor needs --conditions")
     given = Specification(min_similarity, min_strength, max_strength, max_non_common, min_peak, marker)
     if given != Specification() and not reference:
         raise typer.BadParameter("limits and a marker need --reference")
@@ -98,22 +100,35 @@ def command(
     for note in product.notes if product else ():
         say(note)
     if json:
-        rows = [
-            {"file": file, **one.as_dict(), "rank": standing.rank, "pareto": standing.pareto}
-            for file, one, standing in zip(runs, scores, standings, strict=True)
-        ]
-        for row, verdict in zip(rows, verdicts, strict=False):
-            row |= verdict.as_dict() | {"reference_notes": product and product.notes}
-        for place, trial in enumerate(surveyed.trials if surveyed else (), 1):
-            for at in trial.runs:
-                rows[at] |= {"conditions": trial.conditions, "conditions_rank": place, "conditions_score": trial.mean}
-        print_json(rows)
-    elif product:
+        print_json(_as_json(runs, scores, standings, verdicts, product, surveyed))
+        return
+    if product:
         tables.show_verdicts(names, scores, verdicts, product, peaks)
     else:
         tables.show_scores(names, scores, standings, criterion, peaks)
-    if surveyed and not json:
+    if surveyed:
         tables.show_survey(surveyed, criterion)
+
+
+def _as_json(
+    runs: list[Path],
+    scores: list[Score],
+    standings: list[Standing],
+    verdicts: list[Comparison],
+    product: Reference | None,
+    surveyed: Survey | None,
+) -> list[dict[str, object]]:
+    rows = [
+        {"file": file, **one.as_dict(), "rank": standing.rank, "pareto": standing.pareto}
+        for file, one, standing in zip(runs, scores, standings, strict=True)
+    ]
+    if product:
+        for row, verdict in zip(rows, verdicts, strict=True):
+            row |= verdict.as_dict() | {"reference_notes": product.notes}
+    for place, trial in enumerate(surveyed.trials if surveyed else (), 1):
+        for at in trial.runs:
+            rows[at] |= {"conditions": trial.conditions, "conditions_rank": place, "conditions_score": trial.mean}
+    return rows
 
 
 def _expanded(paths: list[Path] | None) -> list[Path]:

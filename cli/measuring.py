@@ -60,4 +60,6 @@ def measure_files(
     for note in dict(notes):
         concerned = [file for text, file in notes if text == note]
         say(f"{concerned[0]}{f' and {len(concerned) - 1} more' * (len(concerned) > 1)}: {note}")
+    if len(units := {run.trace.unit for run in measured.values()} - {None}) > 1:
+        say(f"The runs are in different units ({', '.join(sorted(map(str, units)))}), so their areas do not compare.")
     return measured

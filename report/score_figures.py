@@ -69,7 +69,7 @@ def _peaks_panel(measurement: Measurement, score: Score, name: str) -> Panel:
 
 def _shares_panel(runs: dict[str, Score]) -> Panel:
     marks: list[Mark] = [
-        Line(np.arange(len(one.maxima)) + 1.0, [peak.share_pct for peak in one.maxima], name, colour(at))
+        Line(range(1, len(one.maxima) + 1), [peak.share_pct for peak in one.maxima], name, colour(at))
         for at, (name, one) in enumerate(runs.items())
     ]
     cut = next(iter(runs.values())).cut
@@ -82,9 +82,9 @@ def _shares_panel(runs: dict[str, Score]) -> Panel:
 def _running_mean_panel(runs: dict[str, Score]) -> Panel:
     marks = []
     for at, (name, one) in enumerate(runs.items()):
-        ranks = np.arange(one.significant_peaks) + 1.0
+        ranks = range(1, one.significant_peaks + 1)
         sums = np.cumsum([peak.prominence for peak in one.maxima[: one.significant_peaks]])
-        marks.append(Line(ranks, sums / ranks, name, colour(at)))
+        marks.append(Line(ranks, sums / np.array(ranks), name, colour(at)))
     title = "How well the largest peaks are resolved"
     return Panel(marks, "Rank by prominent area", "Mean prominence so far", title, y_range=(0, 1.05))
 

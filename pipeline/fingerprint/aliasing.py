@@ -22,7 +22,7 @@ class Alias:
 
     def __str__(self) -> str:
         size = "" if np.isclose(abs(self.weight), 1) else f"{abs(self.weight):.2f} "
-        return f"{'+' if self.weight > 0 else '−'}{size}{self.first} × {self.second}"
+        return f"{'−' * (self.weight < 0)}{size}{self.first} × {self.second}"
 
 
 def with_intercept(coded: Floats) -> Floats:

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from .profile import POINTS_PER_WIDTH, Profile
 
 MAX_DRIFT = 0.10  # of the run's length
 _STRETCH_POINTS = 16
 _LAG_STEPS = np.array([0, -1, 1, -2, 2])  # from one stretch to the next, so time runs at most 12 % fast or slow
+_CHANCE_CORRELATION = 0.65  # warping brings unrelated patterns to about 0.5, and would flatter another species
 _MIN_CORRELATION = 0.8
 _MAX_SIZE_RATIO = 3.0
 _MAX_VALLEY_STRAIN = 0.6
@@ -63,14 +64,16 @@ def align(run: Profile, reference: Profile) -> Warp:
 
 
 def pattern_drift(run: Profile, reference: Profile) -> Warp:
-    """The smooth drift of the whole pattern, to about a quarter of a peak's width."""
+    """The smooth drift of the whole pattern, to about a quarter of a peak's width; none if the patterns differ."""
     fixed, moving = _pattern(reference.signal), _pattern(run.signal)
     reach, spare = int(MAX_DRIFT * fixed.size), -fixed.size % _STRETCH_POINTS
     stretches = np.pad(fixed, (0, spare)).reshape(-1, _STRETCH_POINTS)
     lagged = sliding_window_view(np.pad(moving, (reach, reach + spare)), 2 * reach + 1)
     agreement = np.einsum("sp,spl->sl", stretches, lagged.reshape(*stretches.shape, -1))
     agreement -= 0.2 * np.abs(np.linspace(-1, 1, 2 * reach + 1))  # where nothing decides, there is no drift
-    lags, step = _best_path(agreement) - reach, 2 * reference.step_min
+    path, step = _best_path(agreement), 2 * reference.step_min
+    correlation = agreement[np.arange(path.size), path].sum() / fixed.size
+    lags = (path - reach) * float(correlation > _CHANCE_CORRELATION)
     middles = reference.t_min[0] + step * _STRETCH_POINTS * (np.arange(lags.size) + 0.5)
     return Warp(middles, step * gaussian_filter1d(lags, 1.0, mode="nearest"))
 
@@ -84,7 +87,7 @@ def _pattern(signal: Floats) -> Floats:
     return np.asarray(limited / (limited.std() or 1.0))
 
 
-def _best_path(agreement: Floats) -> Floats:
+def _best_path(agreement: Floats) -> Integers:
     """Viterbi's algorithm: the lag of each stretch that gives most agreement, less the squared changes of lag."""
     lags = np.arange(agreement.shape[1])
     sources = np.clip(lags + _LAG_STEPS[:, None], 0, lags[-1])
@@ -97,7 +100,7 @@ def _best_path(agreement: Floats) -> Floats:
     path = [total.argmax()]
     for came_from in reversed(trail):
         path.append(came_from[path[-1]])
-    return np.array(path[::-1], float)
+    return np.array(path[::-1])
 
 
 def _candidates(run: Profile, reference: Profile, drift: Warp) -> list[_Anchor]:
@@ -131,10 +134,10 @@ def _stray(run: Profile, reference: Profile, apex: float, expected: float, width
     product, energy = np.correlate(near, shape), float(shape @ shape)
     correlation = product / np.sqrt(np.maximum(spread * energy, 1e-300))
     alike = (product * _MAX_SIZE_RATIO > size * energy) & (product < _MAX_SIZE_RATIO * size * energy)
-    best = int(np.argmax(np.where(alike, correlation - 0.1 * np.linspace(-1, 1, product.size) ** 2, -np.inf)))
-    if not 0 < best < 2 * reach or correlation[best] < _MIN_CORRELATION:
+    tops = np.flatnonzero((correlation[1:-1] > correlation[:-2]) & (correlation[1:-1] >= correlation[2:])) + 1
+    tops = tops[alike[tops] & (correlation[tops] > _MIN_CORRELATION)]
+    if not tops.size:
         return None
+    best = int(tops[np.argmax(correlation[tops] - 0.1 * (tops / reach - 1) ** 2)])
     before, top, after = correlation[best - 1 : best + 2]
-    if top <= max(before, after):
-        return None
     return float(step * (best - reach + (after - before) / (2 * (2 * top - before - after))))

@@ -8,8 +8,9 @@ import numpy as np
 from ..arrays import Floats
 from ..signal.peak import Measurement
 from .alignment import Warp, align
+from .cautions import broadening, moved_peaks, relative_retention, saturation, unjudged
 from .differences import Difference, differences
-from .limits import MAX_RELATIVE_TIME_ERROR, MISSING_BELOW, Limits
+from .limits import MISSING_BELOW, Limits
 from .matching import Match, match
 from .profile import Profile, Recording, positive_peaks
 from .reference import Reference
@@ -82,6 +83,15 @@ def compare(measurement: Measurement, reference: Reference) -> Comparison:
     cut_off, peaks = _cut_off(recording, warp, reference), _common_peaks(found, warp, reference)
     changed = tuple(peak for peak in differences(laid_over, found, reference) if peak.t_r_min not in cut_off)
     reasons = (*_batch_reasons(found, reference.limits), *_peak_reasons(changed))
+    cautions = (
+        relative_retention(
+            reference.common.apex_min, np.array([peak.t_r_min for peak in peaks], float), reference.marker
+        ),
+        broadening(laid_over, reference.median),
+        moved_peaks(changed, reference.median),
+        saturation(measurement),
+        unjudged(cut_off),
+    )
     return Comparison(
         verdict="fail" if reasons else "pass",
         reasons=reasons,
@@ -95,7 +105,7 @@ def compare(measurement: Measurement, reference: Reference) -> Comparison:
         marker_min=peaks[reference.marker].reference_t_r_min,
         differences=changed,
         common_peaks=peaks,
-        notes=(*recording.doubts(reference.recording), *_cautions(measurement, peaks, cut_off)),
+        notes=(*recording.doubts(reference.recording), *filter(None, cautions)),
         aligned=laid_over.signal,
     )
 
@@ -129,7 +139,7 @@ def _common_peaks(found: Match, warp: Warp, reference: Reference) -> tuple[Commo
 def _batch_reasons(found: Match, limits: Limits) -> list[str]:
     reasons = []
     if found.similarity < limits.min_similarity:
-        figures = f"similarity {found.similarity:.3f} (at least {limits.min_similarity:.3f})"
+        figures = f"similarity {found.similarity:.4f} (at least {limits.min_similarity:.4g})"
         reasons.append(f"the pattern of peaks differs: {figures}")
     if not limits.min_strength <= found.strength <= limits.max_strength:
         allowed = f"{100 * limits.min_strength:.0f} to {100 * limits.max_strength:.0f} %"
@@ -145,22 +155,3 @@ def _peak_reasons(changed: tuple[Difference, ...]) -> list[str]:
         return [str(peak) for peak in changed]
     named = changed[: _MOST_PEAK_REASONS - 1]
     return [*map(str, named), f"{len(changed) - len(named)} more peaks differ"]
-
-
-def _cautions(measurement: Measurement, peaks: tuple[CommonPeak, ...], cut_off: list[float]) -> list[str]:
-    """Signs of trouble in the system rather than in the batch."""
-    notes = []
-    errors = np.array([(peak.relative_retention or np.nan) / peak.reference_relative_retention - 1 for peak in peaks])
-    if count := int(np.sum(np.abs(errors) > MAX_RELATIVE_TIME_ERROR)):
-        worst = int(np.nanargmax(np.abs(errors)))
-        notes.append(
-            f"Relative retention is more than {100 * MAX_RELATIVE_TIME_ERROR:.0f} % out for {count} of {len(peaks)} "
-            f"common peaks, most at {peaks[worst].reference_t_r_min:.2f} min ({100 * errors[worst]:+.1f} %); "
-            "check the eluent and the column."
-        )
-    if cut_off:
-        times = ", ".join(f"{time:.2f}" for time in cut_off)
-        notes.append(f"The record stops short of the common peaks at {times} min, which were not judged.")
-    if clipped := [f"{peak.t_r_min:.2f}" for peak in measurement.peaks if "saturated" in peak.flags]:
-        notes.append(f"The detector is saturated at {', '.join(clipped)} min, so areas there are too low.")
-    return notes

@@ -1,6 +1,6 @@
 """The analysis of a two-level screening study: response = c0 + Σ cⱼxⱼ, with each x coded −1 or +1."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, suggestion
 from .aliasing import Alias, aliases, entangled, with_intercept
 from .study import Factor
 
@@ -58,6 +58,18 @@ class Screening:
     def best(self) -> dict[str, str | None]:
         return {effect.factor: effect.best for effect in self.effects}
 
+    def predict(self, levels: Mapping[str, object]) -> float:
+        """The response with each factor at its low or high level, as typed. One left out stands midway."""
+        effects, response = {effect.factor: effect for effect in self.effects}, self.intercept
+        for name, level in levels.items():
+            if name not in effects:
+                raise InputError(f"no effect of {name} was found; {suggestion(name, effects)}")
+            effect = effects[name]
+            if str(level) not in (effect.low, effect.high):
+                raise InputError(f"{name} is {level}; give {effect.low} or {effect.high}")
+            response += effect.coefficient if str(level) == effect.high else -effect.coefficient
+        return response
+
     def as_dict(self) -> dict[str, Any]:
         return asdict(self) | {"best": self.best}
 
@@ -71,7 +83,8 @@ def analyse_screen(factors: Sequence[Factor], responses: Sequence[float | None])
     names, ends, coded, untestable = _coded_factors(factors, done)
     model = with_intercept(coded)
     inverse = np.linalg.pinv(model, rcond=1e-9)
-    coefficients = np.round(inverse @ y / (np.abs(y).max() or 1), 12) * np.abs(y).max()
+    decimals = 11 - int(np.log10(np.abs(y).max() or 1))  # so that no effect is exactly none
+    coefficients: Floats = np.round(inverse @ y, decimals).astype(float)
     ties = entangled(coded)
     for name, tie in zip(names, ties, strict=True):
         if tie:
@@ -80,7 +93,7 @@ def analyse_screen(factors: Sequence[Factor], responses: Sequence[float | None])
     tested = [at for at, tie in enumerate(ties) if not tie]
     if not tested:
         causes = "; ".join(f"{name}: {why}" for name, why in untestable.items())
-        raise InputError(f"no effect can be found ({causes or 'there is no factor'})")
+        raise InputError(f"no effect can be found ({causes or 'there is no factor'}); complete the design's runs")
     errors, freedom, source = _errors(model, inverse, y, coefficients, tested)
     aliased = aliases(names, coded)
     effects = [

@@ -10,7 +10,6 @@ from ..errors import InputError
 
 ENOUGH_REFERENCES = 5
 MISSING_BELOW = 0.2  # of a peak's expected area
-MAX_RELATIVE_TIME_ERROR = 0.05
 
 # Factors either way: the default, and the narrowest that even identical references can make a limit.
 STRENGTH_FACTOR, _NARROWEST_STRENGTH = 4 / 3, 1.15
@@ -19,7 +18,8 @@ SIMILARITY, _HIGHEST_SIMILARITY = 0.90, 0.98
 NON_COMMON_PCT = 10.0
 
 _RISK = 0.001  # that a genuine batch fails one kind of test
-_POOLED_WEIGHT = 8  # degrees of freedom lent to each peak by the spread of all peaks
+_POOLED_WEIGHT = 8  # degrees of freedom lent to a variance by what is known of its kind
+_USUAL_LOG_DISTANCE_SD = 0.6  # that of log χ² with six degrees of freedom: a few large peaks rule the cosine
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,9 @@ def batch_limits(similarities: Floats, strengths: Floats, non_common_pct: Floats
         factor = float(np.clip(np.exp(reach), _NARROWEST_STRENGTH, STRENGTH_FACTOR * np.exp(np.abs(logs).max())))
         # 1 − cosine is a sum of squares, and near log-normal. A reference is nearer the median than a new batch is.
         distances = np.log(np.maximum(1 - similarities, 1e-4) * (count + 1) / (count - 1))
-        furthest = np.exp(distances.mean() + _prediction(count, count - 1, _RISK) * distances.std(ddof=1))
+        freedom = count - 1 + _POOLED_WEIGHT
+        variance = ((count - 1) * distances.var(ddof=1) + _POOLED_WEIGHT * _USUAL_LOG_DISTANCE_SD**2) / freedom
+        furthest = np.exp(distances.mean() + _prediction(count, freedom, _RISK) * np.sqrt(variance))
         lowest = min(SIMILARITY, 1 - 1.5 * (1 - similarities.min()))
         similarity = float(np.clip(1 - furthest, lowest, _HIGHEST_SIMILARITY))
         non_common = max(non_common, 1.5 * float(non_common_pct.max()))

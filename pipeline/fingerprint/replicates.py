@@ -37,6 +37,8 @@ def cut_from_replicates(replicates: Sequence[Measurement], names: Sequence[str] 
     if shares[0, : last + 1][agree[: last + 1]].sum() < 100 * _LEAST_AGREEMENT:
         raise InputError("the replicates disagree even in their large peaks; give repeated runs of one sample")
     real, rest = shares[:, last].min(), shares[:, last + 1].max()
+    if not rest:  # the curves never part
+        return Cut("share", float(min(real / 2, Cut().value)))
     return Cut("share", float(np.sqrt(real * np.clip(rest, real / 4, real))))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from .alignment import Warp
+from .limits import MISSING_BELOW
 from .profile import Profile
 
 _SAME_PEAK = 0.7  # apexes closer than this many widths at half height are one peak
@@ -80,8 +81,12 @@ def median_profile(runs: Sequence[Profile]) -> Profile:
 
 
 def strength(areas: Floats, reference: Floats) -> float:
-    """The median ratio of areas. Weights of √area trust large peaks more, yet let no single one decide."""
-    ratios, weights = areas / reference, np.sqrt(reference)
+    """The median ratio of areas, over the peaks that are there.
+
+    Weights of √area trust large peaks more, yet let no single one decide.
+    """
+    present = areas >= MISSING_BELOW * min(1.0, float(areas @ reference / (reference @ reference))) * reference
+    ratios, weights = (areas / reference)[present], np.sqrt(reference[present])
     order = np.argsort(ratios)
     middles = np.cumsum(weights[order]) - weights[order] / 2
     return float(np.interp(weights.sum() / 2, middles, ratios[order]))
