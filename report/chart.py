@@ -2,18 +2,31 @@
 
 import html
 import json
+import math
+from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .figure import Band, Figure, HeatMap, Labels, Line, Mark, Panel, Points, Rule, Values
+from .figure import GREY, INK, Band, Figure, HeatMap, Labels, Line, Mark, Panel, Points, Rule, Values
 
 Chart = dict[str, Any]
+Encoder = Callable[[Values], object]
 
 _SYMBOLS = {"triangle": "triangle-up", "cross": "x"}
-_AXIS = {"gridcolor": "#eef1f4", "linecolor": "#7b8794", "zeroline": False, "ticks": "outside", "automargin": True}
+_AXIS = {
+    **{"gridcolor": "#eef1f4", "linecolor": GREY, "zeroline": False, "ticks": "outside", "automargin": True},
+    **{"hoverformat": ".5~g", "exponentformat": "power", "minexponent": 6},
+}
+_FONT = {"family": '"Segoe UI", "Helvetica Neue", "Liberation Sans", Arial, sans-serif', "size": 12, "color": INK}
+_CONFIG = {
+    "displaylogo": False,
+    "responsive": True,
+    "showSendToCloud": False,  # Plotly would offer a button that uploads the lab's data
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+}
 
 
 def plotly_script() -> str:
@@ -40,58 +53,61 @@ def write_page(figure: Figure, path: Path) -> None:
     )
 
 
-def chart(panel: Panel) -> Chart:
-    """What `Plotly.newPlot` takes: data, layout and config."""
-    x_axis: Chart = {**_AXIS, "title": {"text": _text(panel.x_label)}, "range": panel.x_range}
-    y_axis: Chart = {**_AXIS, "title": {"text": _text(panel.y_label)}, "range": panel.y_range}
+def chart(panel: Panel, encode: Encoder | None = None) -> Chart:
+    """What `Plotly.newPlot` takes: data, layout and config. `encode` stands in for each array of the data."""
+    x_axis: Chart = {**_AXIS, "title": {"text": _text(panel.x_label), "standoff": 8}, "range": panel.x_range}
+    y_axis: Chart = {**_AXIS, "title": {"text": _text(panel.y_label), "standoff": 8}, "range": panel.y_range}
     if panel.log_y:
         y_axis |= {"type": "log", "range": panel.y_range and _numbers(np.log10(panel.y_range))}
     if panel.x_ticks:
         x_axis |= {"tickvals": list(range(len(panel.x_ticks))), "ticktext": list(map(_text, panel.x_ticks))}
     layout = {
-        "title": {"text": _text(panel.title), "x": 0.01, "font": {"size": 14}},
+        "title": {"text": _text(panel.title), "x": 0, "xref": "paper", "font": {"size": 14}},
+        "font": _FONT,
         "xaxis": x_axis,
         "yaxis": y_axis,
         "height": 380,
-        "margin": {"l": 60, "r": 20, "t": 50, "b": 45},
+        "margin": {"l": 60, "r": 20, "t": 40 if panel.title else 24, "b": 45},
         "showlegend": True,
-        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"},
         "shapes": [_rule(mark) for mark in panel.marks if isinstance(mark, Rule)],
         "annotations": [note for mark in panel.marks if isinstance(mark, Labels) for note in _labels(mark, panel)],
     }
-    data = [trace for mark in panel.marks if (trace := _trace(mark))]
-    return {"data": data, "layout": layout, "config": {"displaylogo": False, "responsive": True}}
+    data = [trace for mark in panel.marks if (trace := _trace(mark, encode or _numbers))]
+    return {"data": data, "layout": layout, "config": _CONFIG}
 
 
 def _text(text: str | None) -> str:
     """Plotly reads a little HTML, which a user's text must not trigger."""
-    return html.escape(text or "", quote=False)
+    return html.escape(text, quote=False) if text else ""
 
 
-def _numbers(values: Values) -> list[float | None]:
-    return [float(f"{value:.7g}") if np.isfinite(value) else None for value in values]
+def _numbers(values: Values) -> list[Any]:
+    array = np.asarray(values, float)
+    if array.ndim > 1:
+        return list(map(_numbers, array))
+    return [float(f"{value:.7g}") if math.isfinite(value) else None for value in array.tolist()]
 
 
-def _trace(mark: Mark) -> Chart | None:
+def _trace(mark: Mark, encode: Encoder) -> Chart | None:
     if isinstance(mark, Rule | Labels):
         return None
-    trace: Chart = {"x": _numbers(mark.x), "name": _text(mark.name), "showlegend": bool(mark.name)}
+    trace: Chart = {"name": _text(mark.name), "showlegend": bool(mark.name)}
+    if isinstance(mark, Band):
+        x, y = np.concatenate([mark.x, mark.x[::-1]]), np.concatenate([mark.low, mark.high[::-1]])
+        fill = {"mode": "none", "fill": "toself", "fillcolor": mark.colour + "40", "hoverinfo": "skip"}
+        return trace | {"x": encode(x), "y": encode(y)} | fill
+    trace |= {"x": encode(mark.x), "y": encode(mark.y)}
     match mark:
         case Line():
-            line = {"color": mark.colour, "dash": mark.dash, "width": mark.width}
-            return trace | {"y": _numbers(mark.y), "mode": "lines", "line": line}
+            return trace | {"mode": "lines", "line": {"color": mark.colour, "dash": mark.dash, "width": mark.width}}
         case Points():
             marker = {"color": mark.colour, "size": mark.size, "symbol": _SYMBOLS.get(mark.symbol, mark.symbol)}
-            hover = list(map(_text, mark.hover or ()))
-            return trace | {"y": _numbers(mark.y), "mode": "markers", "marker": marker, "text": hover}
-        case Band():
-            outline = {"x": trace["x"] + trace["x"][::-1], "y": _numbers(mark.low) + _numbers(mark.high)[::-1]}
-            fill = {"mode": "none", "fill": "toself", "fillcolor": mark.colour + "40", "hoverinfo": "skip"}
-            return trace | outline | fill
+            return trace | {"mode": "markers", "marker": marker, "text": list(map(_text, mark.hover or ()))}
         case HeatMap():
-            scale = {"colorscale": "Viridis", "colorbar": {"title": {"text": trace["name"], "side": "right"}}}
-            grid = {"type": "heatmap", "y": _numbers(mark.y), "z": list(map(_numbers, mark.z)), "showlegend": False}
-            return trace | grid | scale
+            bar = {"title": {"text": trace["name"], "side": "right"}, "thickness": 14, "outlinewidth": 0}
+            scale = {"colorscale": "Viridis", "colorbar": bar, "zhoverformat": ".3~g"}
+            return trace | {"type": "heatmap", "z": encode(mark.z), "showlegend": False} | scale
 
 
 def _rule(rule: Rule) -> Chart:

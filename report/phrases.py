@@ -29,3 +29,48 @@ def life_in_words(column: dict[str, Any]) -> str:
         return "past a limit" if column["state"] == "fail" else "no trend"
     low, middle, high = column["injections_left"]
     return f"{middle} ({low} to {high})" if high else "none"
+
+
+CAUSES = {
+    "flow": "Flow",
+    "eluent": "Eluent or temperature",
+    "phase_loss": "Loss of phase",
+    "efficiency": "Loss of efficiency",
+    "injection": "Injection",
+    "unknown": "Cause unknown",
+}
+LIMITS = {
+    "max_delta_log_k": "Shift in log k",
+    "min_plates_ratio": "Plates, over new",
+    "max_tailing": "Tailing",
+    "min_resolution": "Resolution",
+    "max_rsd_percent": "RSD of area (%)",
+}
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def sentence(text: str) -> str:
+    """With a full stop, and a capital where it starts with a plain word, which no file's name is."""
+    first = text.split(" ", 1)[0].rstrip(",")
+    start = text[0].upper() if first in _OPENING_WORDS else text[:1]
+    return start + text[1:] + ("" if text.endswith((".", "?", "!")) else ".")
+
+
+_OPENING_WORDS = {
+    "a",
+    "an",
+    "cannot",
+    "extra",
+    "it",
+    "its",
+    "line",
+    "no",
+    "peak",
+    "similarity",
+    "the",
+    "there",
+    "under",
+}

@@ -1,15 +1,63 @@
 """The report of a lab: pages that open offline, from a disk or a network share."""
 
-import html
+from collections.abc import Iterator
+from functools import partial
+from importlib.metadata import version
 
 from ..lab.database import Database
+from ..lab.digest import digest
 from ..lab.folder import REPORT, write_whole
+from ..lab.results import saved_values
 from ..lab.state import overview_of
 from ..lab.update import Findings
+from .addresses import page_of
+from .chart import plotly_script
+from .column_page import column_page
+from .goal_page import goal_page
+from .overview_page import files_page, overview_page
+from .product_page import product_page
+from .rendering import render, shipped
+from .run_pages import judged_runs, run_pages
+from .site_folder import Page, publish
+from .verdicts import Entry
+
+_STATIC = ("report.css", "charts.js", "run.js", "runs.js")
 
 
 def write_report(findings: Findings, database: Database) -> None:
     """The mark is written last, so that a report cut short is known for one and is made again whole."""
     lab = findings.lab
-    write_whole(lab.folder / REPORT / "index.html", f"<pre>{html.escape(str(overview_of(database)))}</pre>")
-    write_whole(lab.report_mark, findings.digest)
+    lab.report_mark.unlink(missing_ok=True)
+    status = overview_of(database) | {"products": saved_values(database, "product")}
+    runs = judged_runs(findings.runs, status["columns"], database)
+    pages = [  # a page comes after those that it links to, for whoever reads the report meanwhile
+        *_frame(findings),
+        *run_pages(runs, findings, database),
+        *_subjects(findings, status, database),
+        Page("files.html", partial(files_page, findings)),
+        Page("index.html", partial(overview_page, findings, status, runs)),
+    ]
+    if publish(lab.folder / REPORT, pages, findings.whole):
+        write_whole(lab.report_mark, findings.digest)
+
+
+def _frame(findings: Findings) -> Iterator[Page]:
+    yield Page("static/plotly.js", plotly_script, version("plotly"))
+    lab = findings.lab.folder.name
+    texts = {f"static/{name}": shipped("static", name) for name in _STATIC}
+    texts |= {name: render(name, lab=lab) for name in ("run.html", "runs.html")}
+    yield from (Page(path, partial(str, text), digest(text)) for path, text in texts.items())
+
+
+def _subjects(findings: Findings, status: Entry, database: Database) -> Iterator[Page]:
+    for name, column in status["columns"].items():
+        fresh = name in findings.columns
+        yield Page(page_of("column", name), partial(column_page, name, column, findings, database) if fresh else None)
+    for name, goal in status["goals"].items():
+        fresh = name in findings.goals or goal["value"] is None
+        yield Page(page_of("goal", name), partial(goal_page, name, goal, findings, database) if fresh else None)
+    for name, product in status["products"].items():
+        references = [(run.id, run.measurement) for run in findings.products.by_title[name].references]
+        yield Page(
+            page_of("product", name), partial(product_page, name, product, findings), digest(product, references)
+        )

@@ -1,0 +1,34 @@
+"""Where each page of the report is. No address holds a user's text as it was typed."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Literal
+from urllib.parse import quote, urlencode
+
+from ..lab.digest import short_name
+
+RUN_LIST = "runs/list.js"
+
+
+def page_of(kind: Literal["column", "goal", "product"], name: str) -> str:
+    return f"{kind}-{short_name(name)}.html"
+
+
+def run_page(run: int) -> str:
+    return f"run.html#{run}"
+
+
+def run_data(run: int) -> str:
+    """A thousand to a folder. `static/run.js` has the same rule."""
+    return f"runs/{run // 1000}/{run}.js"
+
+
+def runs_where(**filters: str) -> str:
+    """The list of runs, narrowed by column, method, role, product or result."""
+    return f"runs.html#{urlencode(filters, quote_via=quote)}"
+
+
+def these_runs(runs: Iterable[int]) -> str:
+    groups = groupby(enumerate(sorted(set(runs))), lambda pair: pair[1] - pair[0])
+    stretches = ([run for _, run in group] for _, group in groups)
+    return "runs.html#only=" + ".".join(f"{ids[0]}-{ids[-1]}" if ids[1:] else f"{ids[0]}" for ids in stretches)

@@ -1,0 +1,97 @@
+// The list of runs. The search is kept in the address, so that Back returns to it and other pages can link to one.
+"use strict";
+
+const PAGE = 50;
+const SEARCHED = ["file", "acquired", "sample", "role", "column", "method", "product", "result", "reason"];
+const form = document.getElementById("filters");
+const choices = [...form.querySelectorAll("select")];
+let runs = [];
+let page = 0;
+
+const folded = (text) => text.normalize("NFKC").toLowerCase();
+const number = (count) => count.toLocaleString("en");
+
+// Called by the list's script, with the latest run first.
+function receiveList(fields, rows) {
+  runs = rows.map((row) => Object.fromEntries(fields.map((field, at) => [field, row[at]])));
+  for (const run of runs) run.text = folded(SEARCHED.map((field) => run[field] ?? "").join("\n"));
+  for (const choice of choices) {
+    const values = [...new Set(runs.map((run) => run[choice.name]))].filter(Boolean);
+    values.sort(new Intl.Collator(undefined, { numeric: true }).compare);
+    for (const value of values) choice.add(new Option(value, value));
+    choice.parentElement.hidden = !values.length;
+  }
+  form.onsubmit = (event) => event.preventDefault();
+  form.oninput = () => turnTo(0);
+  document.getElementById("newer").onclick = () => turnTo(page - 1);
+  document.getElementById("older").onclick = () => turnTo(page + 1);
+  addEventListener("hashchange", readAddress);
+  readAddress();
+}
+
+function readAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  for (const field of form.elements) {
+    const value = asked.get(field.name) ?? "";
+    field.value = value;
+    if (field.value !== value) field.add(new Option(value, value, false, true)); // no run has it, so none is shown
+  }
+  page = Math.max(0, parseInt(asked.get("page")) || 0);
+  show();
+}
+
+function turnTo(next) {
+  page = next;
+  const asked = new URLSearchParams([...new FormData(form), ["page", page]].filter(([, value]) => value));
+  history.replaceState(null, "", `#${asked}`);
+  show();
+}
+
+function matching() {
+  const words = folded(form.words.value).split(/\s+/).filter(Boolean);
+  const chosen = choices.filter((choice) => choice.value).map((choice) => [choice.name, choice.value]);
+  const stretches = form.only.value ? form.only.value.split(".").map((part) => part.split("-").map(Number)) : null;
+  return runs.filter(
+    (run) =>
+      chosen.every(([field, value]) => run[field] === value) &&
+      words.every((word) => run.text.includes(word)) &&
+      (!stretches || stretches.some(([first, last = first]) => first <= run.id && run.id <= last)),
+  );
+}
+
+function show() {
+  const found = matching();
+  const narrowed = [...form.elements].some((field) => field.value);
+  page = Math.min(page, Math.max(0, Math.ceil(found.length / PAGE) - 1));
+  const first = page * PAGE;
+  const shown = found.slice(first, first + PAGE);
+  const total = `${number(found.length)} ${form.only.value ? "chosen " : ""}run${found.length === 1 ? "" : "s"}`;
+  const part = found.length > PAGE ? `${number(first + 1)} to ${number(first + shown.length)} of ` : "";
+  const none = runs.length ? "No run matches." : "There are no runs yet.";
+  document.getElementById("count").textContent = found.length ? `${part}${total}, the latest first.` : none;
+  document.getElementById("clear").hidden = !narrowed;
+  document.getElementById("newer").disabled = page === 0;
+  document.getElementById("older").disabled = first + PAGE >= found.length;
+  document.getElementById("rows").replaceChildren(...shown.map(rowOf));
+}
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function rowOf(run) {
+  const cell = (content, className = "") => element("td", { className }, content ?? "–");
+  const result = cell(run.result ? element("span", { className: `badge ${run.level}` }, run.result) : "");
+  if (run.reason) result.append(" ", element("small", {}, run.reason));
+  return element(
+    "tr",
+    {},
+    cell(run.peaks === null ? run.file : element("a", { href: `run.html#${run.id}` }, run.file)),
+    cell(run.acquired, "whole"),
+    ...[run.sample, run.role, run.column, run.method].map((value) => cell(value)),
+    cell(run.peaks, "n"),
+    result,
+  );
+}
