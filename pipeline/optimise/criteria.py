@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, suggestion
+from ..spectra.selectivity import selectivity_from_cosines
 from . import vanbel
 from .peaks import Peaks, Terms
 
@@ -26,6 +28,7 @@ class Criterion:
     """Either `each` solute has a value and `combine` joins those of the targets, or a run is judged as a `whole`.
 
     Only the first kind can judge complementary runs. Values above `enough` are equally good, so the quickest wins.
+    `threshold_of` names the quantity that a threshold applies to.
     """
 
     label: str
@@ -33,6 +36,7 @@ class Criterion:
     combine: Callable[[Floats, Terms], Floats] = _lowest
     whole: Callable[[Peaks, Terms], Floats] | None = None
     enough: float = math.inf
+    threshold_of: Literal["s", "resolution", "purity"] | None = None
     needs_dead_time: bool = False
     needs_spectra: bool = False
 
@@ -61,11 +65,11 @@ def purity(peaks: Peaks, terms: Terms) -> Floats:
 
 def multivariate_selectivity(peaks: Peaks, terms: Terms) -> Floats:
     """The share of each solute's signal, over time and wavelength, that no mixture of the others could give."""
-    from .overlap import net_signals
+    from .overlap import net_signals, profile_cosines
 
-    assert terms.spectra is not None
-    unit = terms.spectra / np.linalg.norm(terms.spectra, axis=1, keepdims=True)
-    return net_signals(peaks.t_r_min, peaks.a_min, peaks.b_min, unit @ unit.T, 32 if terms.quick else 1024)
+    assert terms.likeness is not None
+    alike = profile_cosines(peaks.t_r_min, peaks.a_min, peaks.b_min, 32 if terms.quick else 1024)
+    return net_signals(alike, terms.likeness) if terms.quick else selectivity_from_cosines(alike, terms.likeness)
 
 
 def prominence(peaks: Peaks, terms: Terms) -> Floats:
@@ -101,7 +105,7 @@ def _sum(values: Floats, _: Terms) -> Floats:
 def _count(purities: Floats, terms: Terms) -> Floats:
     """In a search, the mean purity settles ties."""
     count = (purities >= (terms.threshold or RESOLVED_PURITY)).sum(axis=1)
-    return np.asarray(count + 0.5 * terms.quick * purities.mean(axis=1))
+    return np.asarray(count + 0.5 * terms.settles_ties * purities.mean(axis=1))
 
 
 def _resolution_product(peaks: Peaks, terms: Terms, normalised: bool) -> Floats:
@@ -118,7 +122,7 @@ CRITERIA: dict[str, Criterion] = {
     "purity": Criterion("purity product", purity, _product, enough=0.999),
     "min_purity": Criterion("lowest purity", purity, enough=0.9995),
     "purity_sum": Criterion("summed purity", purity, _sum),
-    "resolved_peaks": Criterion("count of resolved peaks", purity, _count),
+    "resolved_peaks": Criterion("count of resolved peaks", purity, _count, threshold_of="purity"),
     "min_resolution": Criterion("lowest resolution", resolution),
     "resolution_product": Criterion("resolution product", whole=partial(_resolution_product, normalised=False)),
     "resolution_evenness": Criterion("evenness of resolution", whole=partial(_resolution_product, normalised=True)),
@@ -130,7 +134,10 @@ CRITERIA: dict[str, Criterion] = {
     ),
     **{
         f"{elementary}_{overall}": Criterion(
-            f"{elementary}_{overall}", whole=partial(vanbel.overall_value, elementary, overall), needs_dead_time=True
+            f"{elementary}_{overall}",
+            whole=partial(vanbel.overall_value, elementary, overall),
+            threshold_of="s" if elementary == "s" else "resolution",
+            needs_dead_time=True,
         )
         for elementary in vanbel.ELEMENTARY
         for overall in vanbel.OVERALL

@@ -1,13 +1,18 @@
 """The peaks of many chromatograms at once, as the criteria take them."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
+from ..errors import InputError
 from ..retention.profile import unit_area
+from ..spectra.selectivity import SoluteSpectra, cosines
+
+Spectra = SoluteSpectra | Mapping[str, ArrayLike]
 
 _TAIL = 0.1 / (4 * math.log(10))
 
@@ -40,6 +45,7 @@ class Peaks:
     """Arrays of (chromatogram, solute), except `t0_min`, which is a marker's time in each chromatogram.
 
     `area` may have one row for all. `plates` is given where a table states it in place of the half-widths.
+    `resolution` is Δt/(B + A) of each peak from the closer of its neighbours, and `end_min` the latest tR + B.
     """
 
     t_r_min: Floats
@@ -49,41 +55,51 @@ class Peaks:
     t0_min: Floats
     plates: Floats | None = None
     marker: Marker | None = None
+    resolution: Floats = field(init=False)
+    end_min: Floats = field(init=False)
 
-    @cached_property
+    def __post_init__(self) -> None:
+        from .neighbours import resolve_neighbours
+
+        resolution, end_min = resolve_neighbours(self.t_r_min, self.a_min, self.b_min)
+        object.__setattr__(self, "resolution", resolution)
+        object.__setattr__(self, "end_min", end_min)
+
+    @property
     def height(self) -> Floats:
         a, b = self.a_min, self.b_min
         core = (a + b) * np.polyval(_CORE, ((b - a) / (a + b)) ** 2)
         return np.asarray(self.area / (core + _tail_area(a, b)))
-
-    @cached_property
-    def _neighbours(self) -> tuple[Floats, Floats]:
-        from .neighbours import resolve_neighbours
-
-        return resolve_neighbours(self.t_r_min, self.a_min, self.b_min)
-
-    @property
-    def resolution(self) -> Floats:
-        """Of each peak from the closer of its neighbours: Δt/(B + A)."""
-        return self._neighbours[0]
-
-    @property
-    def end_min(self) -> Floats:
-        """The latest tR + B of each chromatogram."""
-        return self._neighbours[1]
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
     """What a criterion needs besides the peaks.
 
-    `spectra` is (solute, wavelength). A `quick` score samples the profiles coarsely, which is enough for a search.
+    `likeness` has the cosine between each two solutes' spectra. A `quick` score samples the profiles coarsely, and
+    one that `settles_ties` adds a trace that shows a search the way across a level stretch.
     """
 
     targets: Mask
     threshold: float | None = None
-    spectra: Floats | None = None
+    likeness: Floats | None = None
     quick: bool = False
+    settles_ties: bool = False
 
     def of_targets(self, values: Floats) -> Floats:
         return values if self.targets.all() else values[:, self.targets]
+
+
+def likeness_of(spectra: Spectra | None, solutes: tuple[str, ...]) -> Floats:
+    if spectra is None:
+        raise InputError(
+            "multivariate_selectivity needs a spectrum of each solute; give a table of them with --spectra, "
+            "or in a lab run the standard on a diode-array detector"
+        )
+    given = spectra.by_solute if isinstance(spectra, SoluteSpectra) else spectra
+    if lacking := [name for name in solutes if name not in given]:
+        raise InputError(f"there is no spectrum for {', '.join(lacking)}; multivariate_selectivity needs each solute's")
+    rows = [np.asarray(given[name], dtype=float) for name in solutes]
+    if len({row.shape for row in rows}) > 1 or not all(np.isfinite(row).all() and row.any() for row in rows):
+        raise InputError("the spectra must be on one axis of wavelengths, with no gaps, and none may be all zero")
+    return cosines(np.array(rows))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -84,11 +83,11 @@ class Pairs:
     enough: float
     t0_min: Floats
 
-    @cached_property
+    @property
     def relevant(self) -> Mask:
         return self.chain.target[:, :-1] | self.chain.target[:, 1:]
 
-    @cached_property
+    @property
     def minimum(self) -> Floats:
         return np.asarray(np.where(self.relevant, self.c, np.inf).min(axis=1))
 
@@ -140,4 +139,4 @@ def overall_value(elementary: str, overall: str, peaks: Peaks, terms: Terms) -> 
     """In a search, a run that misses a threshold keeps a trace of its minimum, which shows the way up."""
     pairs = pairs_of(elementary, peaks, terms)
     value = OVERALL[overall](pairs)
-    return np.where(value > 0, value, 1e-12 * pairs.minimum) if terms.quick and "threshold" in overall else value
+    return np.where(value > 0, value, 1e-12 * pairs.minimum) if terms.settles_ties and "threshold" in overall else value

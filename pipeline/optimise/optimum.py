@@ -1,0 +1,152 @@
+"""The best conditions for a goal, and all that is stated about them."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..retention.conditions import Section
+from ..retention.coverage import check_answerable
+from ..retention.model import Model
+from .appraisal import appraise
+from .criteria import CRITERIA, purity
+from .evolution import Budget, Evolution
+from .goal import Goal
+from .mapping import check_map, resolution_map
+from .next_run import next_run
+from .peaks import Spectra
+from .problem import INFEASIBLE, Objective, Problem, pose
+from .remarks import remarks_on
+from .result import Candidate, LimitingPurity, Optimum
+from .robustness import Doubts, robustness_of
+from .search import search
+from .tidying import Runs, tidy, trim
+from .work import Found, Progress, Work
+
+_FINALISTS = 256
+_MOST_ON_FRONT = 24
+_UNCOVERED = "No run within the limits keeps every solute near the conditions at which it was measured."
+
+
+def optimise(model: Model, goal: Goal, *, spectra: Spectra | None = None, progress: Progress | None = None) -> Optimum:
+    """The same inputs give the same answer, on any number of cores.
+
+    `spectra` has each solute's spectrum on one axis, for the criterion `multivariate_selectivity`.
+    `progress(done, total)` is called from the calling thread.
+    """
+    problem, work = pose(model, goal, spectra), Work(progress)
+    _check(problem)
+    started = time.perf_counter()
+    problem, found = _search(problem, work)
+    objective, leaders = problem.score, found.leaders[:_FINALISTS]
+    if goal.robust:
+        objective, leaders = _most_robust(problem, found, work)
+    seconds = time.perf_counter() - started
+
+    runs = tidy(problem, objective, _runs(problem, _ranked(problem, objective, np.vstack([leaders, found.front]))[0]))
+    best = appraise(problem, runs)
+    robustness = robustness_of(problem, runs)
+    return Optimum(
+        criterion=goal.criterion,
+        best=best,
+        pareto=_front(problem, found, best),
+        robustness=robustness,
+        resolution_map=resolution_map(problem, best.runs[0]),
+        next_run=next_run(problem, best),
+        limiting_purity=_limiting_purity(problem, found, best),
+        max_time_min=goal.max_time_min,
+        notes=tuple(remarks_on(problem, best, robustness)),
+        exhaustive=found.exhaustive and not goal.robust,
+        evaluated=work.evaluated,
+        seconds=seconds,
+    )
+
+
+def _check(problem: Problem) -> None:
+    """Refuses, before the search, what the model cannot answer."""
+    check_map(problem)
+    space = problem.space
+    for corner in (0.0, 1.0):
+        run = space.conditions(space.decode(np.full((1, space.genes * problem.goal.runs), corner)), 0)
+        for name, column in problem.model.columns.items():
+            check_answerable(column, Section(name), run)
+            if problem.goal.max_pressure_bar and column.pressure_bar is None:
+                raise InputError(f"max_pressure_bar needs the pressure of {name}; add pressure_bar to its runs")
+
+
+def _search(problem: Problem, work: Work) -> tuple[Problem, Found]:
+    """Solutes leave their own data only if no run within the limits keeps them there."""
+    found = search(problem, work)
+    scores = problem.score(problem.space.decode(found.leaders[:1]))
+    if not problem.covered or scores.rank(problem.goal.max_time_min)[0] >= INFEASIBLE:
+        return problem, found
+    problem = replace(problem, covered=False)
+    found = search(problem, work)
+    strained = problem.simulate(problem.space.decode(found.leaders[:1])).strain.any()
+    return replace(problem, notes=problem.notes + (_UNCOVERED,) * bool(strained)), found
+
+
+def _most_robust(problem: Problem, found: Found, work: Work) -> tuple[Objective, Floats]:
+    """The nominal search gives the places to start from, and they are polished for the chance."""
+    goal, space = problem.goal, problem.space
+    if problem.criterion is not CRITERIA["min_resolution"]:
+        found = search(replace(problem, criterion=CRITERIA["min_resolution"]), work)
+    doubts = Doubts(problem, 24 if "temperature" in space.programmed else 64, stream=2)
+    starts = np.array_split(found.leaders[:512], math.ceil(len(found.leaders[:512]) / 32))
+    ranks = np.hstack(list(work.map(lambda genes: doubts.score(space.decode(genes)).rank(goal.max_time_min), starts)))
+    work.count(len(ranks))
+    leaders = found.leaders[np.argsort(-ranks, kind="stable")][:16]
+    if space.genes and (len(found.leaders) > len(ranks) or not found.exhaustive or space.genes * goal.runs > 1):
+        budget = Budget(4, 16, math.ceil((10 + 4 * space.genes * goal.runs) * goal.effort))
+        leaders = np.vstack([Evolution(space, doubts.score, budget, work).refine(leaders[:4]), leaders])
+    return Doubts(problem, 200, stream=3).score, leaders
+
+
+def _ranked(problem: Problem, objective: Objective, genes: Floats) -> Floats:
+    rank = objective(problem.space.decode(genes)).rank(problem.goal.max_time_min)
+    return genes[np.argsort(-rank, kind="stable")]
+
+
+def _runs(problem: Problem, genes: Floats) -> Runs:
+    trials = problem.space.decode(genes[None])
+    return trim(problem, tuple(problem.space.conditions(trials, row) for row in range(problem.goal.runs)))
+
+
+def _front(problem: Problem, found: Found, best: Candidate) -> tuple[Candidate, ...]:
+    """It ends at the optimum, unless that gave up some of the criterion for robustness or a required resolution."""
+    chosen = np.unique(np.linspace(0, len(found.front) - 1, min(len(found.front), _MOST_ON_FRONT)).round().astype(int))
+    points = [appraise(problem, _runs(problem, genes), uncertainty=False) for genes in found.front[chosen]]
+    if not (problem.goal.robust or problem.goal.required_resolution):
+        points = [point for point in points if point.time_min < best.time_min and point.value < best.value]
+    front: list[Candidate] = []
+    for point in sorted([best, *points], key=lambda point: (point.time_min, -point.value)):
+        if point.feasible and (not front or point.value > front[-1].value):
+            front.append(point)
+    return tuple(front)
+
+
+def _limiting_purity(problem: Problem, found: Found, best: Candidate) -> LimitingPurity:
+    """Over every run of a small space. For a large one it is over a sample, and so a lower bound."""
+    space, goal, quick = problem.space, problem.goal, problem.quickened()
+    size = 256 if "temperature" in space.programmed else 4096
+    if (grid := space.grid(3 * size)) and not goal.same_eluent:
+        trials = space.decode(grid.genes(np.arange(len(grid))))
+    else:
+        sample = np.random.default_rng(goal.seed).random((size // goal.runs, space.genes * goal.runs))
+        trials = space.decode(np.vstack([sample, found.leaders[:size], found.front]))
+    outcome = quick.simulate(trials)
+    allowed = np.flatnonzero((quick.excess(trials, outcome) == 0) & (outcome.peaks.end_min <= goal.max_time_min))
+    reached = np.array(
+        [max(p.purity for run in best.runs for p in run.peaks if p.solute == s) for s in problem.solutes]
+    )
+    limits = reached
+    if allowed.size:
+        purest = allowed[purity(outcome.peaks, quick.terms)[allowed].argmax(axis=0)]
+        limits = np.maximum(limits, purity(problem.simulate(trials.take(purest)).peaks, problem.terms).max(axis=0))
+    targets = np.flatnonzero(problem.terms.targets)
+    used = np.prod(reached[targets] / np.maximum(limits[targets], 1e-300))
+    each = {problem.solutes[index]: float(limits[index]) for index in targets}
+    return LimitingPurity(each, float(limits[targets].prod()), float(100 * used))

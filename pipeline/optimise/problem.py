@@ -1,0 +1,126 @@
+"""A goal set against a model: the solutes, the space, and how runs are ranked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError, suggestion
+from ..retention.model import Model
+from .criteria import Criterion, best_of_runs, criterion_named
+from .goal import Goal
+from .neighbours import STEEP, row_minima, time_on_steps
+from .peaks import Peaks, Spectra, Terms, likeness_of
+from .simulate import Outcome, Simulator
+from .space import Space
+from .trials import Trials
+
+INFEASIBLE = -1.0  # ranks below this break a limit
+_TIE = 1e-10  # of the merit, for each minute: of two equal runs the quicker wins
+
+
+class Scores(NamedTuple):
+    """One element for each set of runs. `excess` is how far the limits other than time are broken.
+
+    `time_min` is that of the whole set and `longest_min` that of its longest run. `shortfall` is the share of any
+    required resolution that is lacking.
+    """
+
+    merit: Floats
+    time_min: Floats
+    longest_min: Floats
+    excess: Floats
+    shortfall: Floats
+
+    def rank(self, max_time_min: Floats | float) -> Floats:
+        """First keep the limits, then reach the resolution, then do well on the criterion."""
+        excess = self.excess + np.maximum(self.longest_min / max_time_min - 1, 0)
+        within = np.where(self.shortfall > 0, -self.shortfall, self.merit * (1 - _TIE * self.time_min))
+        return np.where(excess > 0, INFEASIBLE - 1 - excess, within)
+
+
+Objective = Callable[[Trials], Scores]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`model` has the goal's columns and the solutes common to them. A `covered` search keeps each to its own data."""
+
+    model: Model
+    goal: Goal
+    space: Space
+    criterion: Criterion
+    terms: Terms
+    simulate: Callable[[Trials], Outcome]
+    notes: tuple[str, ...]
+    covered: bool
+
+    @property
+    def solutes(self) -> tuple[str, ...]:
+        return next(iter(self.model.columns.values())).names
+
+    def score(self, trials: Trials) -> Scores:
+        outcome, runs = self.simulate(trials), self.goal.runs
+        peaks, excess = outcome.peaks, self.excess(trials, outcome)
+        time_min = longest = peaks.end_min
+        if runs > 1:
+            each = time_min.reshape(-1, runs)
+            time_min, longest, excess = each.sum(axis=1), each.max(axis=1), excess.reshape(-1, runs).sum(axis=1)
+        shortfall = np.zeros(len(time_min))
+        if required := self.goal.required_resolution:
+            shortfall = np.maximum(1 - self.resolution(peaks) / required, 0)
+        merit = np.minimum(self.criterion.value(peaks, self.terms, runs), self.criterion.enough)
+        return Scores(merit, time_min, longest, excess, shortfall)
+
+    def resolution(self, peaks: Peaks) -> Floats:
+        """That of the least resolved target, for each set of runs."""
+        return row_minima(np.ascontiguousarray(best_of_runs(self.terms.of_targets(peaks.resolution), self.goal.runs)))
+
+    def excess(self, trials: Trials, outcome: Outcome) -> Floats:
+        goal, peaks = self.goal, outcome.peaks
+        excess = outcome.strain * (0.01 * self.covered)
+        if goal.max_length_mm:
+            excess += np.maximum(trials.length_mm.sum(axis=1) / goal.max_length_mm - 1 - 1e-9, 0)
+        if goal.max_pressure_bar:
+            excess += np.maximum(Simulator(self.model).pressure_bar(trials) / goal.max_pressure_bar - 1, 0)
+        if (ramps := self.space.ramps.get("phi")) and (ramps.stepped or ramps.max_slope > STEEP):
+            delay = trials.dwell_min + peaks.t0_min
+            excess += 0.01 * time_on_steps(trials.phi_times, trials.phi, delay, peaks.t_r_min, peaks.a_min, peaks.b_min)
+        return excess
+
+    def quickened(self) -> "Problem":
+        """The same problem on coarse profiles and, where only the composition and columns change, on tables."""
+        from .tabulated import TabulatedSimulator
+
+        space, quick = self.space, replace(self, terms=replace(self.terms, quick=True))
+        if list(space.searched) != ["phi"] or "temperature" in space.programmed or space.genes == 1:
+            return quick
+        levels = space.ramps["phi"].levels if space.ramps else space.searched["phi"]
+        example = space.decode(np.zeros((1, space.genes * self.goal.runs)))
+        return replace(quick, simulate=TabulatedSimulator(self.model, levels, example))
+
+
+def pose(model: Model, goal: Goal, spectra: Spectra | None = None) -> Problem:
+    columns = {name: model.column(name) for name in goal.columns or model.columns}
+    anywhere = dict.fromkeys(name for column in columns.values() for name in column.names)
+    solutes = tuple(name for name in anywhere if all(name in column.names for column in columns.values()))
+    for target in goal.targets:
+        if target not in anywhere:
+            raise InputError(f'targets: the model has no solute "{target}"; {suggestion(target, anywhere)}')
+        if target not in solutes:
+            raise InputError(
+                f'targets: "{target}" was not fitted on every column; run it on each, or use fewer columns'
+            )
+    if len(solutes) < 2:
+        raise InputError("there is nothing to separate: fewer than two solutes were fitted on every column of the goal")
+    model = Model({name: column.select(solutes) for name, column in columns.items()})
+    criterion, space = criterion_named(goal.criterion), Space(model, goal)
+    targets = np.isin(solutes, goal.targets or solutes)
+    likeness = likeness_of(spectra, solutes) if criterion.needs_spectra else None
+    notes = space.notes
+    if left_out := [name for name in anywhere if name not in solutes]:
+        notes.append(f"Not fitted on every column, so left out, and free to overlap any peak: {', '.join(left_out)}.")
+    terms = Terms(targets, goal.threshold, likeness, settles_ties=True)
+    return Problem(model, goal, space, criterion, terms, Simulator(model), tuple(notes), not goal.extrapolate)

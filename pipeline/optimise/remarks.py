@@ -1,0 +1,46 @@
+"""What a chemist should know before trusting an optimum."""
+
+from collections.abc import Iterator
+
+from .goal import BASELINE_RESOLUTION
+from .problem import Problem
+from .result import Candidate, Robustness
+
+_FLAGS = {
+    "widths_assumed": "No peak widths were fitted, so resolution and purity rest on an assumed plate number; "
+    "add a_min and b_min to the runs.",
+    "widths_extrapolated_flow": "Peak widths were not measured at this flow.",
+    "dwell_assumed_zero": "The dwell time is unknown and was taken as 0; give dwell_min.",
+}
+_FRAGILE = 0.03  # of the resolution, lost to a shift of one node
+
+
+def remarks_on(problem: Problem, best: Candidate, robustness: Robustness) -> Iterator[str]:
+    goal = problem.goal
+    yield from problem.notes
+    yield from _flags(best)
+    if not goal.required_resolution and best.resolution < BASELINE_RESOLUTION:
+        pair = " and ".join(best.critical_pair)
+        yield f"{pair} are not separated to the baseline: their resolution is {best.resolution:.2f}."
+    if best.value >= problem.criterion.enough - 1e-4 and not goal.robust:
+        yield f"Many runs pass a {problem.criterion.label} of {problem.criterion.enough:g}; this is the quickest."
+    if robustness.node_shift_loss > _FRAGILE:
+        loss = f"{100 * robustness.node_shift_loss:.0f} %"
+        yield f"Moving one node by 0.01 min costs {loss} of the resolution; lower max_slope, or set robust = true."
+    if idle := [str(number) for number, run in enumerate(best.runs, 1) if not run.solutes]:
+        yield f"No solute needs run {' or '.join(idle)}; fewer runs do as well."
+
+
+def _flags(best: Candidate) -> Iterator[str]:
+    flagged: dict[str, dict[str, None]] = {}
+    for peak in (peak for run in best.runs for peak in run.peaks):
+        for flag in peak.flags:
+            flagged.setdefault(flag, {})[peak.solute] = None
+    for flag, solutes in flagged.items():
+        who = "every solute" if len(solutes) == len(best.runs[0].peaks) else ", ".join(solutes)
+        if flag.startswith("extrapolated_"):
+            yield f"The model is extrapolated in {flag.removeprefix('extrapolated_')} for {who}; confirm by a run."
+        elif flag.endswith("_not_modelled"):
+            yield f"The fitted runs do not state {flag.removesuffix('_not_modelled')}, so its effect is left out."
+        else:
+            yield _FLAGS.get(flag, f"The prediction is flagged {flag} for {who}.")
