@@ -11,7 +11,15 @@ from ..pipeline.retention.model import ColumnModel
 from ..pipeline.retention.predict import Prediction
 from .figure import BLUE, GREY, ORANGE, RED, SYMBOLS, Band, Figure, Labels, Line, Mark, Panel, Points, Rule, colour
 
-_MOST_NAMED = 24
+_MOST_NAMED, _MOST_OUTLIERS_NAMED = 24, 3
+_SETTINGS = {
+    "phi": "φ {}",
+    "temperature": "{} °C",
+    "ph": "pH {}",
+    "x_acn": "x_acn {}",
+    "x_meoh": "x_meoh {}",
+    "flow_ml_min": "{} mL/min",
+}
 _AXES = {"phi": "φ", "temperature": "Temperature, °C", "ph": "pH", "x_acn": "x_acn", "x_meoh": "x_meoh"}
 
 
@@ -57,9 +65,7 @@ def describe(conditions: Conditions) -> str:
         f"{section.name} {section.length_mm:g} mm".strip() if section.length_mm else section.name
         for section in conditions.columns
     )
-    forms = {"phi": "φ {}", "temperature": "{} °C", "ph": "pH {}", "flow_ml_min": "{} mL/min"}
-    forms |= {"x_acn": "x_acn {}", "x_meoh": "x_meoh {}"}
-    settings = ((form, conditions.programme(name)) for name, form in forms.items())
+    settings = ((form, conditions.programme(name)) for name, form in _SETTINGS.items())
     parts = [form.format(f"{p.values[0]:g}" if p.is_constant else p) for form, p in settings if p]
     return ", ".join(filter(None, [columns, *parts]))
 
@@ -70,9 +76,16 @@ def prediction_figure(runs: Sequence[tuple[Conditions, Prediction]]) -> Figure:
 
 
 def retention_panel(column: ColumnModel, factor: str, title: str = "") -> Panel:
-    """k against one factor, with the others at the middle of their ranges. Dotted where the solute has no data."""
+    """k against one factor, with the others where most solutes were measured. Dotted where a solute has no data."""
     x = np.linspace(*column.ranges[factor], 121)
-    k = np.exp(column.ln_k(**{factor: x}))
+    others = {
+        name: round(float(np.median([solute.ranges.get(name, column.ranges[name]) for solute in column.solutes])), 2)
+        for name in _AXES
+        if name != factor and column.varies(name)
+    }
+    others.update(dict.fromkeys(others.keys() & {"x_acn", "x_meoh"} if factor.startswith("x_") else (), 0.0))
+    k = np.exp(column.ln_k(**{factor: x}, **others))
+    title = ", ".join(filter(None, [title, *(_SETTINGS[name].format(f"{value:g}") for name, value in others.items())]))
     marks: list[Mark] = []
     measured = []
     for index, solute in enumerate(column.solutes):
@@ -96,8 +109,10 @@ def error_panel(solutes: Sequence[SoluteFit], title: str = "") -> Panel:
     if outliers := [outlier for solute in solutes for outlier in solute.outliers]:
         times = [outlier.t_r_min for outlier in outliers]
         misses = [100 * (outlier.t_r_min / outlier.expected_min - 1) for outlier in outliers]
-        marks.append(Points(times, misses, "left out of the fit", RED, "cross", 11))
-        marks.append(Labels(times, misses, [f"{outlier.solute}, run {outlier.run}" for outlier in outliers], RED))
+        names = [f"{outlier.solute}, run {outlier.run}" for outlier in outliers]
+        marks.append(Points(times, misses, "left out of the fit", RED, "cross", 11, names))
+        if len(outliers) <= _MOST_OUTLIERS_NAMED:
+            marks.append(Labels(times, misses, names, RED))
     return Panel(marks, "Measured retention time, min", "Measured − fitted, %", title)
 
 

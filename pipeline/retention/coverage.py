@@ -1,5 +1,7 @@
 """What a model's runs cover: the questions that it must refuse, and the answers that it must flag."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Floats
@@ -41,6 +43,17 @@ def check_answerable(column: ColumnModel, section: Section, conditions: Conditio
     for name, size in sizes:
         if size is not None and getattr(column, name) is None and conditions.t0_min is None:
             raise InputError(f"the fitted runs do not state {name}; add it to them and fit again, or give t0_min here")
+
+
+def check_same_eluent(columns: Sequence[ColumnModel]) -> None:
+    """One eluent runs through a series. Its columns may differ in temperature, as each can have its own oven."""
+    for factor in FACTORS.keys() - {"temperature"}:
+        fixed = [column.usual(factor) for column in columns if factor in column.ranges and not column.varies(factor)]
+        if fixed and max(fixed) - min(fixed) > 2 * TOLERANCES[factor]:
+            raise InputError(
+                f"{factor} was {min(fixed):g} on one of these columns and {max(fixed):g} on another; "
+                f"run both at one {factor} to predict them in series"
+            )
 
 
 def moving_phi(start: Floats | float, phi_out: Floats, k_in: Floats, k_out: Floats) -> Floats:

@@ -12,6 +12,7 @@ from .model import ColumnModel
 from .solver import solve
 from .study import Study
 
+_POOR_PCT = 5.0
 _UNDETERMINED = 0.25  # the doubt about a left-out ln t above which the other runs say nothing of it
 
 
@@ -28,9 +29,10 @@ def solute_fits(
         peaks = zip(names, measured.tolist(), expected.tolist(), kept[i, runs], strict=True)
         if solute.name in doubtful:
             notes[i].append(f"one of runs {', '.join(doubtful[solute.name])} disagrees with the rest; check or repeat")
+        if (error := float(errors[i, kept[i]].mean())) > _POOR_PCT:
+            notes[i].append("the model describes its runs poorly; check the peak's name and the conditions in each")
         report = SoluteFit(
-            *(name, solute.name, solute.equation),
-            float(errors[i, kept[i]].mean()),
+            *(name, solute.name, solute.equation, error),
             float(left_out[i, tested].mean()) if tested.any() else None,
             tuple(Outlier(run, solute.name, time, due) for run, time, due, sound in peaks if not sound),
             *(tuple(notes[i]), tuple(names), tuple(measured.tolist()), tuple(expected.tolist())),

@@ -79,25 +79,22 @@ _IONS = {
     "ph_step_curvature": Prior(0, 5),
     "ph_slope": Prior(0, 0.02),
 }
+_QUADRATIC = {**_SLOPE, "curvature": Prior(0.6, 1, _steepness, pooled=True)}
+_NEUE_KUSS = {**_SLOPE, "bend": Prior(1, 1.5, pooled=True), "neue_kuss": Prior(1)}
+_CURVED_HEAT = {**_HEAT, "t_curvature": Prior(0, 0.003, _heat_slope, pooled=True)}
 
 FORMS = (
     Form("linear", "phi", _SLOPE),
-    Form("polarity", "phi", {**_SLOPE, "bend": Prior(1.42)}, handicap=1),
-    Form("polarity_methanol", "phi", {**_SLOPE, "bend": Prior(0.47)}, handicap=1),
-    Form("quadratic", "phi", {**_SLOPE, "curvature": Prior(0.6, 1, _steepness, pooled=True)}, levels=3),
-    Form("neue_kuss", "phi", {**_SLOPE, "bend": Prior(1, 1.5, pooled=True), "neue_kuss": Prior(1)}, levels=3),
+    Form("polarity", "phi", {**_SLOPE, "bend": Prior(1.42)}, handicap=1.5),
+    Form("polarity_methanol", "phi", {**_SLOPE, "bend": Prior(0.47)}, handicap=1.5),
+    Form("quadratic", "phi", _QUADRATIC, levels=3, handicap=0.5),
+    Form("neue_kuss", "phi", _NEUE_KUSS, levels=3, handicap=0.5),
     Form("linear_temperature", "temperature", _HEAT),
     Form("van_t_hoff", "temperature", {**_HEAT, "t_bend": Prior(1 / 298.15)}, handicap=0.5),
-    Form(
-        "curved_temperature",
-        "temperature",
-        {**_HEAT, "t_curvature": Prior(0, 0.003, _heat_slope, pooled=True)},
-        levels=3,
-        handicap=0.5,
-    ),
+    Form("curved_temperature", "temperature", _CURVED_HEAT, levels=3, handicap=0.5),
     Form("neutral", "ph", {"ph_slope": Prior(0, 0.02)}),
-    Form("acid", "ph", {**_IONS, "ph_step": Prior(-2, 1.5)}, levels=3, tested_at=2),
-    Form("base", "ph", {**_IONS, "ph_step": Prior(2, 1.5)}, levels=3, tested_at=2),
+    Form("acid", "ph", {**_IONS, "ph_step": Prior(-2, 1.5)}, levels=3, tested_at=2, handicap=1),
+    Form("base", "ph", {**_IONS, "ph_step": Prior(2, 1.5)}, levels=3, tested_at=2, handicap=1),
     Form("linear_mixture", "mixture", _BLEND),
     Form("quadratic_mixture", "mixture", {**_BLEND, **_BLEND_CURVES}, levels=3),
 )
@@ -111,11 +108,7 @@ OMISSIONS = {
 }
 
 # Mislabelled peaks are sought with one supple curve for all solutes, which such a peak cannot have chosen.
-SCREEN = Form(
-    "screen",
-    "phi",
-    {**_SLOPE, "curvature": Prior(0.6, 1, _steepness, pooled=True), "cubic": Prior(0, 1.5, _steepness, pooled=True)},
-)
+SCREEN = Form("screen", "phi", {**_QUADRATIC, "cubic": Prior(0, 1.5, _steepness, pooled=True)})
 
 # A coefficient is left at zero unless the runs varied all of these.
 NEEDS = {

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Mask
 from .choice import Choice, fit_form, widened
+from .coefficients import PKA
 from .forms import SCREEN
 from .pooling import NOISES, log_sum, study_noise, typical_noise
 from .regression import Guess, Tangent, minimise, residuals_of, tangent_at
@@ -19,6 +20,7 @@ _LOG_CHANCE = np.log(0.01)  # that any one peak is mislabelled
 _WILD = 0.1  # the share of solutes that may have one
 _STRAY_SD = 0.3  # of a mislabelled peak's ln t
 _SMALLEST = 0.01  # an error below this is no other peak
+_BUFFER_ERROR = 1.0  # pH units
 _SUSPECT = 3.5  # standard deviations
 _DECISIVE = 2.0  # log evidence
 
@@ -29,7 +31,9 @@ def find_outliers(choice: Choice) -> tuple[Mask, dict[str, list[str]]]:
     noise = _clean_noise(wide)
     usual = np.full(len(study.solutes), typical_noise(noise))
     errors, spread = wide.with_noise(usual).left_out()
-    surprise = np.where(np.abs(errors) > _SMALLEST * study.weights, np.abs(errors) / spread, 0)
+    surprise = np.where(
+        np.abs(errors) > _SMALLEST * study.weights + _buffer_allowance(wide), np.abs(errors) / spread, 0
+    )
     found, doubtful = np.zeros_like(study.seen), {}
     for solute in np.flatnonzero((surprise.max(axis=1) > _SUSPECT) & (study.seen.sum(axis=1) > 2)):
         runs = np.argsort(-surprise[solute])[: min(8, np.count_nonzero(surprise[solute]))]
@@ -47,6 +51,14 @@ def _screening_fit(choice: Choice) -> Tangent:
     if study.levels(["phi"]).max() < SCREEN.tested_at:
         return tangent_at(study, guess)
     return fit_form(study, guess, SCREEN, robust=True)
+
+
+def _buffer_allowance(wide: Tangent) -> Floats:
+    """(solute, run): the error that a buffer's pH in the eluent, against its nominal one, would account for."""
+    if PKA not in wide.guess.free:
+        return np.zeros_like(wide.residuals)
+    per_sd = wide.jacobian[..., np.searchsorted(wide.guess.free, PKA)]
+    return np.asarray(_BUFFER_ERROR * np.abs(per_sd) / np.maximum(wide.guess.sd[:, PKA, None], 1e-9))
 
 
 def _log_stray(errors: Floats) -> Floats:

@@ -8,7 +8,7 @@ from ..arrays import Floats, Mask
 from ..errors import InputError
 from . import coefficients as c
 from .conditions import Conditions
-from .coverage import check_answerable, flags_of
+from .coverage import check_answerable, check_same_eluent, flags_of
 from .model import Model
 from .profile import draw_peaks, time_axis, unit_area
 from .setup import Setup, pack, sections_of, set_up
@@ -60,6 +60,7 @@ def predict(model: Model, conditions: Conditions, *, uncertainty: bool = True) -
         raise InputError("no solute was fitted on all of these columns; run the same solutes on each")
     for section, column in sections:
         check_answerable(column, section, conditions)
+    check_same_eluent([column for _, column in sections])
     chosen = {section.name: column.select(names) for section, column in sections}
     setup = set_up([(section, chosen[section.name]) for section, _ in sections], conditions)
     passage = passage_of(setup)

@@ -12,8 +12,8 @@ from .coverage import moving_phi
 from .equation import ln_k_table
 from .forms import CONSTANT
 from .model import Range, Solute
-from .regression import Tangent, tangent_at
 from .pooling import cautious_noise
+from .regression import Tangent, tangent_at
 from .solver import solve
 from .study import Study
 
