@@ -15,8 +15,11 @@ from .limits import check_shape
 from .numbers import assumed_mark, is_missing, number, shown_mark
 from .text import SPACES, Line, Text, split
 
+Chunk = tuple[int, int, int]  # its first byte, its end, and its number of lines
+
 _CHUNK = 2**20
 _WORTH_PANDAS = 4 * 2**20  # its parser is the faster, but it is slow to import
+_PANDAS_ROWS = 100
 _NOT_THOUSANDS = {
     mark: re.compile(rf"[{group}](?:(?!\d{{3}}(?!\d))|(?<!\d.)|(?<=\d{{4}}.)|(?<=(?<!\d)0.))".encode())
     for mark, group in (".,", ",.")
@@ -47,30 +50,38 @@ class Block:
 
     def numbers(self, columns: Sequence[int], decimal: str | None, notes: list[str]) -> Floats:
         """A row for each line and a column for each of `columns`; NaN where a cell is empty."""
-        chunks = list(self._chunks())
+        # pandas pays for each column of each chunk, so wide rows get larger chunks.
+        size = max(_CHUNK, min(16384 * self.width, (self.end - self.start) // 8))
+        chunks = list(self._chunks(self.start, self.end, size))
         check_shape(most := sum(count for _, _, count in chunks), len(columns))
+        if most * len(columns) > 10 * (self.end - self.start) + _CHUNK:
+            raise InputError("nearly all of its cells are missing", place=self.text.place(self.start))
         self._check_ending(notes)
         marks = self._marks(columns, decimal, notes)
-        mark = marks[0] if len(set(marks)) == 1 else None
         # Channels are used column by column, and spectra row by row.
         values, filled = np.empty((most, len(columns)), order="F" if len(columns) < 10 else "C"), 0
-        for start, end, count in chunks:
-            part = self._quickly(self.text.data[start:end], count, columns, mark)
-            if part is None:
-                part = np.array([self._row(line, columns, marks) for line in self.lines(start, end)])
-            values[filled : filled + len(part)] = part.reshape(-1, len(columns))
+        for part in self._parts(chunks, columns, marks):
+            values[filled : filled + len(part)] = part
             filled += len(part)
         return values[:filled]
 
-    def _chunks(self) -> Iterator[tuple[int, int, int]]:
-        data, start = self.text.data, self.start
-        size = max(
-            _CHUNK, min(16384 * self.width, (self.end - start) // 8)
-        )  # pandas pays for each column of each chunk
-        while start < self.end:
-            end = data.find(b"\n", start + size, self.end) + 1 or self.end
-            yield start, end, _count(memoryview(data)[start : end - 1], "\n") + 1
+    def _chunks(self, start: int, stop: int, size: int) -> Iterator[Chunk]:
+        while start < stop:
+            end = self.text.data.find(b"\n", start + size, stop) + 1 or stop
+            yield start, end, _count(memoryview(self.text.data)[start : end - 1], "\n") + 1
             start = end
+
+    def _parts(self, chunks: Iterable[Chunk], columns: Sequence[int], marks: Sequence[str | None]) -> Iterator[Floats]:
+        """A chunk that is not clean is divided, so that one odd cell slows only the rows around it."""
+        mark = marks[0] if len(set(marks)) == 1 else None
+        for start, end, count in chunks:
+            if (part := self._quickly(self.text.data[start:end], count, columns, mark)) is not None:
+                yield part
+            elif count > 64 and len(smaller := list(self._chunks(start, end, (end - start) // 8))) > 1:
+                yield from self._parts(smaller, columns, marks)
+            else:
+                rows = [self._row(line, columns, marks) for line in self.lines(start, end)]
+                yield np.array(rows).reshape(-1, len(columns))
 
     def _sample(self, count: int) -> list[list[str]]:
         """The first rows, and as many again from all over the block."""
@@ -131,7 +142,7 @@ class Block:
             if spaced:
                 values = np.loadtxt(io.BytesIO(chunk), comments=None, ndmin=2) if chunk.strip() else np.empty((0, 0))
                 values = values[:, columns] if values.shape[1] == self.width else values[:0]
-            elif self.end - self.start > _WORTH_PANDAS and self.width < 5000:
+            elif self.end - self.start > _WORTH_PANDAS and count > _PANDAS_ROWS:
                 values = _with_pandas(chunk, self.separator, columns)
             else:
                 stream = io.BytesIO(chunk)

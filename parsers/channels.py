@@ -51,7 +51,7 @@ def spectra(
         wavelengths, values, finite = wavelengths[kept], values[:, kept], finite[:, kept]
     if (twice := wavelengths[1:][np.diff(wavelengths) == 0]).size:
         raise InputError(f"the wavelength {twice[0]:g} nm appears twice")
-    times, values = _usable(times, values, finite.all(axis=1), "the spectra", notes, place)
+    times, values = _usable(times, values, np.asarray(finite.all(axis=1)), "the spectra", notes, place)
     return Spectra(times, wavelengths, values, unit or None)
 
 

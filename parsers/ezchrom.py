@@ -1,12 +1,14 @@
 """EZChrom and CLASS-VP ASCII exports (.asc): a header, then each channel's values end to end, with no times."""
 
 import re
+from dataclasses import replace
 from itertools import islice, takewhile
 
 import numpy as np
 
+from ..pipeline.arrays import Floats
 from ..pipeline.errors import IncompleteFile, InputError
-from ..pipeline.run import Run
+from ..pipeline.run import Run, Spectra, Trace
 from . import channels
 from .block import Block
 from .dates import header_date
@@ -16,50 +18,78 @@ from .numbers import number
 from .options import ReadOptions
 from .text import Text, split
 
-_OPENING = re.compile(r'"?Version:"?([\t,; ])[^\n]*\n"?Max ?channels:', re.IGNORECASE)
+_OPENING = re.compile(r'"?Version:"?([\t,; ])')
+_LAYOUT = re.compile(r"Max ?channels:|Points per Spectrum:", re.IGNORECASE)
 
 
 def recognises(text: Text) -> bool:
-    return bool(_OPENING.match(text.head))
+    return bool(_OPENING.match(text.head) and _LAYOUT.search(text.head))
 
 
 def read(text: Text, options: ReadOptions) -> Run:
     header = list(takewhile(lambda line: ":" in line.text, islice(text.lines(), 100)))
-    separator = re.split('[:"]+', header[0].text.lstrip('"'), maxsplit=1)[1][0]
+    separator = header[0].text.partition(":")[2].lstrip('"')[0]
     parts = (line.text.partition(":") for line in header)
     fields = Fields((name, value.strip(f'"{separator}')) for name, _, value in parts)
-    if len(list(islice(text.lines(header[-1].end), 2))) < 2:
-        raise IncompleteFile(
-            "it is cut off before the data; copy or export it again", place=text.place(header[-1].start)
-        )
-
-    def per_channel(name: str) -> list[float]:
-        values = (number(cell, "," if "," in cell else ".") for cell in split(fields.text(name) or "", separator))
-        return [value for value in values if value is not None]
-
-    counts = [int(count) for count in per_channel("Total Data Points")]
-    rates, multipliers = per_channel("Sampling Rate"), per_channel("Y Axis Multiplier")
-    if not any(counts) or min(len(rates), len(multipliers)) < len(counts) or min(counts) < 0:
-        raise InputError("its header lacks the number of points, the sampling rate or the multiplier of a channel")
-    check_shape(max(counts), len(counts))
-    notes: list[str] = []
-    values = Block(text, header[-1].end, len(text.data), separator, 1).numbers([0], options.decimal, notes)[:, 0]
-    check_count(values.size, sum(counts), text, len(text.data))
-    if values.size > sum(counts):
-        raise InputError(f"it holds {values.size:,} values, but its header declares {sum(counts):,}; export it again")
-    units = dict(enumerate(split(fields.text("Y Axis Title") or "", separator)))
-    traces = [
-        channels.trace(
-            np.arange(own.size) / rates[at] / 60, own * multipliers[at], f"channel {at + 1}", units.get(at), notes
-        )
-        for at, own in enumerate(np.split(values, np.cumsum(counts)[:-1]))
-        if own.size
-    ]
+    block, notes = Block(text, header[-1].end, len(text.data), separator, 1), list[str]()
+    if len(list(islice(block.lines(), 2))) < 2:
+        raise IncompleteFile("it is cut off before the data; export it again", place=text.place(header[-1].start))
+    spectra = _spectra(block, fields, options, notes) if fields.text("Points per Spectrum") else None
+    traces = [] if spectra else _traces(block, fields, options, notes)
     run = Run(
         "ezchrom_asc",
+        spectra=spectra,
         sample=fields.text("Sample ID"),
-        acquired=header_date(fields.text("Acquisition Date and Time"), options.date_order, notes),
+        acquired=header_date(fields.text("Acquisition Date and Time", "Acquisition Time"), options.date_order, notes),
         method=file_name(fields.text("Method")),
         notes=tuple(notes),
     )
     return channels.with_channels(run, traces)
+
+
+def _listed(fields: Fields, name: str, separator: str, least: int = 1) -> list[float]:
+    """A header line's numbers, one for each channel."""
+    values = (number(cell, "," if "," in cell else ".") for cell in split(fields.text(name) or "", separator))
+    found = [value for value in values if value is not None]
+    if len(found) < least:
+        raise InputError(f"its header lacks a value of {name}; export it again")
+    return found
+
+
+def _values(block: Block, declared: int, options: ReadOptions, notes: list[str]) -> Floats:
+    check_shape(declared, block.width)
+    values = block.numbers(range(block.width), options.decimal, notes)
+    check_count(len(values), declared, block.text, block.end)
+    if len(values) > declared:
+        raise InputError(f"it holds {len(values):,} points, but its header declares {declared:,}; export it again")
+    return values
+
+
+def _traces(block: Block, fields: Fields, options: ReadOptions, notes: list[str]) -> list[Trace]:
+    counts = [int(count) for count in _listed(fields, "Total Data Points", block.separator)]
+    rates = _listed(fields, "Sampling Rate", block.separator, len(counts))
+    multipliers = _listed(fields, "Y Axis Multiplier", block.separator, len(counts))
+    units = dict(enumerate(split(fields.text("Y Axis Title") or "", block.separator)))
+    traces = []
+    for at, raw in enumerate(np.split(_values(block, sum(counts), options, notes)[:, 0], np.cumsum(counts)[:-1])):
+        if raw.size:
+            t_min = np.arange(raw.size) / rates[at] / 60
+            traces.append(channels.trace(t_min, raw * multipliers[at], f"channel {at + 1}", units.get(at), notes))
+    return traces
+
+
+def _spectra(block: Block, fields: Fields, options: ReadOptions, notes: list[str]) -> Spectra:
+    """A 3D export has a row for each spectrum."""
+    names = (
+        "Number of Points",
+        "Sample Rate (Hz)",
+        "Points per Spectrum",
+        "Wavelength Start (nm)",
+        "Wavelength Step (nm)",
+    )
+    points, rate, width, first, step = (_listed(fields, name, block.separator)[0] for name in names)
+    check_shape(int(points), int(width))
+    values = _values(replace(block, width=int(width)), int(points), options, notes)
+    values *= _listed(fields, "Absorbance Multiplier", block.separator)[0]
+    nm = first + step * np.arange(width)
+    return channels.spectra(np.arange(points) / rate / 60, nm, values, fields.text("Absorbance Units"), notes)

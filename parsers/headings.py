@@ -12,7 +12,7 @@ from .options import settle
 
 PER_MINUTE = {"min": 1.0, "s": 60.0, "ms": 60_000.0, "h": 1 / 60}
 _TIME_UNITS = {
-    "ms": r"ms|msecs?|millis\w*|мс|毫秒",
+    "ms": r"ms|msecs?|mil+[ie]s\w*|мс|毫秒",
     "min": r"mins?|minut\w*|mn|мин\w*|分[钟鐘]?|분",
     "s": r"s|secs?|se[ckg][ou]nd\w*|sek|seg|с|сек\w*|秒|초",
     "h": r"h|hrs?|hours?",
@@ -43,8 +43,9 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
 
 
 def time_unit(text: str) -> str | None:
-    """The unit of time that a text names, as a key of `PER_MINUTE`."""
-    for word in reversed(words(text).split()):
+    """The unit of time that a text names, as a key of `PER_MINUTE`. One in brackets wins, then the last."""
+    bracketed = " ".join(re.findall(r"[(\[](.*?)[)\]]", text[:200]))
+    for word in [*words(bracketed).split(), *reversed(words(text).split())]:
         for unit, spellings in _TIME_UNITS.items():
             if re.fullmatch(f"(?:time|rt)?(?:{spellings})", word):
                 return unit

@@ -42,7 +42,7 @@ class Netcdf:
 
     def numbers(self, name: str) -> Floats:
         """Flat, with NaN for values that were never written."""
-        values = self._raw(name).astype(np.float64).ravel()
+        values: Floats = self._raw(name).astype(np.float64).ravel()
         if not values.size:
             return values
         attributes = self._dataset.variables[name].__dict__

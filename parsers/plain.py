@@ -29,7 +29,7 @@ from .text import Text
 _INDEX = re.compile(
     r"(index|idx|no|nr|n|i|id|row|points?|scan|step|schritt|pas|paso|integr time|unnamed 0)( (no|number|s|sec))?"
 )
-_NOT_A_TRACE = re.compile(r"\b(area|solute|compound|analyte|plates)\b|^peak( no)?$")
+_NOT_A_TRACE = re.compile(r"^(peak )?area\b|^(solute|compound|analyte|plates|peak)( name| no)?$")
 _TITLES = {
     "sample": r"sample(?: ?name)?",
     "acquired": r"(?:date )?acquired|(?:injection|acquisition) (?:date|time)",
@@ -146,6 +146,8 @@ def _time_columns(table: NumberTable) -> list[int]:
         rising.pop(0)
     column = rising[0] if rising else numeric[0]
     heading = headings[column]
+    if not time_unit(heading) and (worded := [name for name in headings if is_time(name) and name != heading]):
+        raise InputError(f"the cells under {worded[0]!r} are not plain numbers; export the times in minutes or seconds")
     if is_wavelength(heading) or re.search(r"\b(m z|ml|volume|cm 1|date|year)\b", words(heading)):
         raise InputError(f"its numbers run against {heading!r}, not against time; export the chromatogram against time")
     if heading:

@@ -35,6 +35,8 @@ def parse(source: Source, options: ReadOptions | None = None) -> Run:
     except Exception as error:  # other people's decoders raise anything on damaged bytes, and one file must stop no lab
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:120]
         raise InputError(f"it is damaged, or a variant that Elute does not know ({cause})", source.path) from error
+    if not run.traces and run.spectra is None:
+        raise InputError("it holds no chromatogram", source.path)
     return replace(run, notes=tuple(dict.fromkeys(run.notes)))
 
 
@@ -43,9 +45,12 @@ def _parse(source: Source, options: ReadOptions) -> Run:
         source = Source(source.path, packed.gunzip(source.data))
     for binary in BINARY_FORMATS:
         if binary.recognises(source):
-            return binary.read(source, options)
+            run: Run = binary.read(source, options)
+            return run
     if source.members is not None:
         raise InputError("it is a folder, but not an Agilent .D or Waters .raw run; name the files in it")
+    if source.data.startswith(packed.OLD_OFFICE):
+        raise InputError("it is a .lcd, .dat or .xls file, which Elute does not read; export it as AIA, text or xlsx")
     if source.data.startswith(packed.ZIP):
         return _from_workbook(source.data, options)
     if len(source.data) < 8 or not source.data.strip(b"\0"):

@@ -37,6 +37,7 @@ TRACES = {
 SPECTRA = {
     "Empower 3D": exports.empower(spectra=True),
     "Chromeleon 3D": exports.chromeleon(spectra=True),
+    "EZChrom 3D": exports.ezchrom_spectra(),
     "Agilent 131": exports.agilent_spectra(),
     "mzML UV": exports.mzml(spectra=True),
 }
@@ -186,6 +187,12 @@ def test_other_kinds_of_netcdf(tmp_path, kind):
     assert (run.traces[0].signal, run.acquired.isoformat()) == (pytest.approx(Y), "2026-03-14T09:30:00-05:00")
     with pytest.raises(IncompleteFile):
         read_bytes(data[:-9])
+
+
+def test_damaged_hdf5_stops_only_its_own_file(tmp_path):
+    data = exports.aia(tmp_path / "a", kind="NETCDF4")
+    with pytest.raises(InputError, match="damaged"):
+        read_bytes(data[:100] + b"\xff" * 900 + data[1000:])
 
 
 def test_aia_files_can_be_read_on_many_threads(aia):

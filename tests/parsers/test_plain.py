@@ -105,6 +105,7 @@ def test_any_way_of_writing_a_trace_reads_back(values, style, encoding, end, uni
 @pytest.mark.parametrize("worth_pandas", [0, 2**30])
 def test_chunks_join_up_with_either_parser(monkeypatch, worth_pandas):
     monkeypatch.setattr(block, "_CHUNK", 100)
+    monkeypatch.setattr(block, "_PANDAS_ROWS", 0)
     monkeypatch.setattr(block, "_WORTH_PANDAS", worth_pandas)
     run = read_bytes(CLEAN.replace("0.500000,-2.000000", "0.500000,").replace("\n1.5", "\n\n1.5"))
     assert run.traces[0].signal == pytest.approx(np.delete(Y, 30))
@@ -172,6 +173,7 @@ def test_times_rounded_until_they_repeat_are_spaced_again():
         (CLEAN.replace("0.016667,", "soon,"), "line 3: 'soon' is not a number"),
         (CLEAN.replace("1498.000000", "1,498.000000"), "line 62: this row has 3 cells"),
         (CLEAN.replace(".", ","), "2 headings but 4 cells"),
+        ("Time,a,b\n00:01,1,5\n00:02,2,6\n00:03,3,5\n", "under 'Time' are not plain numbers"),
         ("Peak,RT,Area\n1,2.5,100\n2,3.5,200\n3,4.5,50\n", "table of peaks"),
         ("Wavelength (nm),Absorbance\n" + rows(NM, NM), "not against time"),
     ],

@@ -51,15 +51,16 @@ def test_one_stray_byte_spoils_no_other_letter():
 @pytest.mark.parametrize(
     ("cell", "value"),
     [("1,234.5", 1234.5), ("1.234,5", 1234.5), ("1 234,5", 1234.5), ("1'234.5", 1234.5), ("0,123", 0.123),
-     ("1,234,567", 1234567), ("−1,5E-3", -0.0015), ("１２．５", 12.5), ("1,23,4", None), ("inf", None), ("1e999", None), ("1_0", None)],
+     ("1,234,567", 1234567), ("−1,5E-3", -0.0015), ("１２．５", 12.5),
+     ("1,23,4", None), ("inf", None), ("1e999", None), ("1_0", None)],
 )  # fmt: skip
 def test_numbers_that_can_be_read_in_one_way_only(cell, value):
     assert number(cell, None) == value
 
 
 SPELLINGS = [
-    "%Y-%m-%d %H:%M:%S", "%Y/%m/%d %H:%M:%S", "%d.%m.%Y %H:%M:%S", "%d/%m/%y %H.%M.%S", "%d-%b-%y, %H:%M:%S", "%Y%m%d_%H%M%S",
-    "%d/%m/%Y %I:%M:%S %p", "%A, %B %d, %Y %I:%M:%S %p", "%a %b %d %H:%M:%S %Y", "%H:%M:%S %d %B %Y",
+    "%Y-%m-%d %H:%M:%S", "%Y/%m/%d %H:%M:%S", "%d.%m.%Y %H:%M:%S", "%d/%m/%y %H.%M.%S", "%d-%b-%y, %H:%M:%S",
+    "%Y%m%d_%H%M%S", "%d/%m/%Y %I:%M:%S %p", "%A, %B %d, %Y %I:%M:%S %p", "%a %b %d %H:%M:%S %Y", "%H:%M:%S %d %B %Y",
 ]  # fmt: skip
 
 

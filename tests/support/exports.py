@@ -93,6 +93,15 @@ def ezchrom(separator="\t"):
     return (head.replace("\t", separator) + "".join(f"{1000 * y:.0f}\n" for y in [*Y, *Y[::2]])).encode()
 
 
+def ezchrom_spectra():
+    head = (
+        "Version:\t3\nSample ID:\tmix\nAcquisition Time:\t3/14/2026 9:30:00 AM\nSample Rate (Hz):\t1.0\n"
+        f"Number of Points:\t{T.size}\nWavelength Start (nm):\t200\nWavelength Step (nm):\t2\n"
+        f"Points per Spectrum:\t{NM.size}\nAbsorbance Units:\tmAU\nAbsorbance Multiplier:\t0.001\n"
+    )
+    return (head + rows(1000 * MATRIX, separator="\t")).encode()
+
+
 def chemstation_csv(injections=1):
     head = '"Path","File","Date Acquired","Sample","Misc"\n"C:\\","a.D","14 Mar 2026  09:30","mix",""\n'
     return ((head + '"Signal: a.D\\DAD1A.ch"\n' + rows(T, Y)) * injections).encode()
@@ -154,7 +163,8 @@ def _mzml_array(name, accession, unit, values):
     return (
         '<binaryDataArray><cvParam cvRef="MS" accession="MS:1000523" name="64-bit float" value=""/>'
         '<cvParam cvRef="MS" accession="MS:1000574" name="zlib compression" value=""/>'
-        f'<cvParam cvRef="MS" accession="{accession}" name="{name} array" value="" unitCvRef="UO" unitAccession="{unit}"/>'
+        f'<cvParam cvRef="MS" accession="{accession}" name="{name} array" value="" '
+        f'unitCvRef="UO" unitAccession="{unit}"/>'
         f"<binary>{packed}</binary></binaryDataArray>"
     )
 
