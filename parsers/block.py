@@ -50,8 +50,7 @@ class Block:
 
     def numbers(self, columns: Sequence[int], decimal: str | None, notes: list[str]) -> Floats:
         """A row for each line and a column for each of `columns`; NaN where a cell is empty."""
-        # pandas pays for each column of each chunk, so wide rows get larger chunks.
-        size = max(_CHUNK, min(16384 * self.width, (self.end - self.start) // 8))
+        size = min(max(_CHUNK, (self.end - self.start) // 10), 16 * _CHUNK)  # few calls to pandas, and little memory
         chunks = list(self._chunks(self.start, self.end, size))
         check_shape(most := sum(count for _, _, count in chunks), len(columns))
         if most * len(columns) > 10 * (self.end - self.start) + _CHUNK:
@@ -187,7 +186,9 @@ def _decimals(cell: str) -> int:
 
 
 def _count(chunk: bytes | memoryview, sign: str) -> int:
-    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(sign)))
+    """Several times as quick as `bytes.count`, in steps that stay in the processor's cache."""
+    signs, step = np.frombuffer(chunk, np.uint8), 2**17
+    return sum(int(np.count_nonzero(signs[at : at + step] == ord(sign))) for at in range(0, signs.size, step))
 
 
 def _with_pandas(chunk: bytes, separator: str, columns: Sequence[int]) -> Floats:
@@ -200,6 +201,6 @@ def _with_pandas(chunk: bytes, separator: str, columns: Sequence[int]) -> Floats
         usecols=columns,
         dtype=np.float64,
         na_filter=False,
-        low_memory=False,
+        low_memory=len(columns) < 10,  # its own smaller chunks pay only for narrow rows
     )
     return np.asarray(frame.to_numpy(), dtype=np.float64)

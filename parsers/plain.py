@@ -16,6 +16,7 @@ from .headings import (
     is_spectrum,
     is_time,
     is_wavelength,
+    time_unit,
     wavelength,
     words,
 )
