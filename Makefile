@@ -7,7 +7,7 @@ demo: .venv/.elute
 	$(BIN)/elute demo elute-demo
 
 test: .venv/.test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist loadgroup
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -16,7 +16,8 @@ from pathlib import Path
 
 def main(host: str, port: int, lasting: bool) -> None:
     home = Path(os.environ["PREFECT_HOME"])
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # after Ctrl-C the parent still has to tell the server how it ended
+    for stop in (signal.SIGINT, signal.SIGTERM):  # the parent gets these too, and needs the server as it winds down
+        signal.signal(stop, signal.SIG_IGN)
     gc.disable()  # Prefect's import makes many objects and no garbage
     import uvicorn
     from prefect.server.api.server import create_app

@@ -1,6 +1,7 @@
 """A lab served as a Prefect deployment, on a schedule."""
 
 import asyncio
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -42,8 +43,12 @@ def watch_lab(
         with get_client(sync_client=True) as client:
             client.create_flow_run_from_deployment(deployment)  # type: ignore[arg-type]
         say(f"Watching {lab.folder}. Prefect is at {url.removesuffix('/api')}. Ctrl-C stops.")
-        with suppress(KeyboardInterrupt, TerminationSignal):
-            asyncio.run(runner.start())
+        try:
+            with suppress(KeyboardInterrupt, TerminationSignal):
+                asyncio.run(runner.start())
+        except (RuntimeError, ExceptionGroup) as error:  # Prefect has tried again for a while by then
+            logging.getLogger(__name__).exception("The runner stopped")
+            raise InputError(f"the Prefect server was lost ({error}); start `elute watch` again", url) from None
 
 
 @flow(name="elute watch", persist_result=False)

@@ -3,8 +3,10 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from importlib.metadata import version
 from typing import Any, Protocol
 
@@ -76,12 +78,15 @@ def _serve_parent(parent: int) -> None:
     """Ctrl-C is for the parent to handle, and a worker ends with the parent even if that is killed."""
 
     def end_with_parent() -> None:
-        psutil.Process(parent).wait()
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
-    _take_in([], None)  # type: ignore[arg-type]
+    import_module("..lab.intake", __package__)
 
 
 class _Cluster:

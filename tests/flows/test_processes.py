@@ -1,0 +1,81 @@
+"""The commands as the processes that they really are, each with a Prefect server of its own."""
+
+import os
+import re
+import shutil
+import signal
+
+import httpx
+import psutil
+import pytest
+
+from elute.lab import status
+from elute.lab.database import open_store
+from elute.lab.files import file_records
+from support.labs import peak_table, process
+from support.servers import all_ended, wait_for
+
+
+def files_stored(folder):
+    with open_store(folder) as database:
+        return len(file_records(database))
+
+
+def test_after_a_kill_two_runs_at_once_give_what_one_undisturbed_run_does(bench, start, tmp_path):
+    for _ in range(24):
+        bench.inject()
+    undisturbed = shutil.copytree(bench.folder, tmp_path / "undisturbed")
+    killed = start("run", bench.folder)
+    wait_for(lambda: files_stored(bench.folder))
+    children = killed.children(recursive=True)
+    killed.kill()
+    wait_for(lambda: all_ended(children))
+    assert len(children) >= 2
+    killed.communicate()
+
+    both = [start("run", bench.folder), start("run", bench.folder)]
+    said = [run.communicate() for run in both]
+    assert [run.returncode for run in both] == [0, 0]
+    assert sum("Starting Prefect" in err for _, err in said) == 1
+    assert not any(re.search("Traceback|Warning|flow run", out + err) for out, err in said)
+    process(undisturbed)
+    assert peak_table(bench.folder) == peak_table(undisturbed)
+    assert status(bench.folder)["columns"] == status(undisturbed)["columns"]
+    assert (bench.folder / "report" / "index.html").is_file()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process")
+def test_watch_takes_a_dropped_file_and_leaves_no_process(bench, start):
+    bench.append("elute.toml", "[inputs]\nsettle_seconds = 0\n")
+    watch = start("watch", bench.folder, "--every", "2s", "--port", "0")
+    url = next(found[0] for line in watch.stderr if (found := re.search(r"http://127\.0\.0\.1:\d+", line)))
+    with httpx.Client(base_url=url, trust_env=False, timeout=60) as prefect:
+        assert "<html" in prefect.get("/", follow_redirects=True).text
+        wait_for(lambda: status(bench.folder)["updated"])
+        bench.inject()
+        wait_for(lambda: [run["state"] for run in status(bench.folder)["runs"]] == ["processed"])
+        wait_for(lambda: "1 processed" in prefect.post("/api/artifacts/filter", json={}).text)
+        (deployment,) = prefect.post("/api/deployments/filter", json={}).json()
+        assert deployment["schedules"][0]["schedule"]["interval"] == 2
+        running = {"flow_runs": {"state": {"type": {"any_": ["RUNNING"]}}}}
+        assert prefect.post("/api/flow_runs/count", json=running).json() <= 1
+
+    family = [watch, *watch.children(recursive=True)]
+    ports = [link for each in family if each.is_running() for link in _links(each) if link.status == "LISTEN"]
+    assert {link.laddr.ip for link in ports} == {"127.0.0.1"}
+    watch.send_signal(signal.SIGINT)
+    assert "Traceback" not in watch.communicate()[1]
+    assert watch.returncode == 0
+    wait_for(lambda: all_ended(family), seconds=20)
+
+
+def _links(member):
+    try:
+        return member.net_connections()
+    except psutil.Error:
+        return []
+
+
+@pytest.mark.parametrize("words", [["--every", "soon"], ["--every", "0s"], ["--every", "5m", "--cron", "* * * * *"]])
+def test_a_schedule_that_makes_no_sense_is_bad_usage(bench, elute, words):
+    assert elute("watch", bench.folder, *words).code == 2
