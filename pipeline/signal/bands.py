@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .baseline import stretches
+from .clearings import stretches
 from .detection import Candidate
 
 DETECTION_LIMIT = 7  # standard deviations of noise; a pharmacopoeial signal-to-noise ratio of about 3

@@ -6,16 +6,16 @@ import numpy as np
 from pybaselines import Baseline as Fitter
 from pybaselines.utils import whittaker_smooth
 
-from ..arrays import Floats, Integers, Mask
-from .detection import Bumps, Candidate
+from ..arrays import Floats, Mask
+from .clearings import find_clearings, stretches
+from .detection import DOMINANCE, Bumps, Candidate
 from .noise import quiet_sd
 from .settings import BaselineMethod
+from .valleys import lift
 
 MOST_BINS = 1500
 STIFFNESS = 8  # drift is smoothed over this many peak sigmas,
 SUPPLENESS = 70  # but over no more than this part of the run
-LONGEST_CLUSTER = 30  # sigmas; in a longer one the valleys may stand on a hump
-OPEN_VALLEY = 2.2  # summed sigmas between two apexes: a resolution of 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,43 +26,28 @@ class Baseline:
     clear: Mask
 
 
-def stretches(mask: Mask) -> Integers:
-    """A row of start and stop for each run of True."""
-    padded = np.concatenate([[False], mask, [False]])
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
-
-
-def fit_baseline(signal: Floats, bumps: Bumps, method: BaselineMethod = "auto") -> Baseline:
-    peaks, dips = bumps.peaks, bumps.dips
-    if sum(dip.height for dip in dips) > 3 * sum(peak.height for peak in peaks if peak.lobe.flank < 1):
-        upright = _fit(-signal, bumps.inverted().peaks, bumps.inverted().dips, method)
+def fit_baseline(signal: Floats, bumps: Bumps, noise: float, method: BaselineMethod = "auto") -> Baseline:
+    """Where the dips outweigh the peaks, the trace is treated as upside down."""
+    down, up = (sum(bump.height for bump in side if bump.lobe.flank < DOMINANCE) for side in (bumps.down, bumps.up))
+    if up > 3 * down:
+        upright = _fit(-signal, bumps.inverted(), noise, method)
         return Baseline(-upright.level, upright.clear)
-    return _fit(signal, peaks, dips, method)
+    return _fit(signal, bumps, noise, method)
 
 
-def _fit(signal: Floats, peaks: list[Candidate], dips: list[Candidate], method: BaselineMethod) -> Baseline:
-    clear = ~_covered(signal.size, peaks + dips)
+def _fit(signal: Floats, bumps: Bumps, noise: float, method: BaselineMethod) -> Baseline:
+    peaks, dips = bumps.down, bumps.dips()
+    clear = find_clearings(signal, peaks + dips, noise)
     if method == "none":
         return Baseline(np.zeros(signal.size), clear)
     bins = _Bins.of(signal, clear, peaks)
-    if method == "auto":
-        level = _through_clear(bins)
-    elif method == "linear":
-        used = bins.clear if bins.clear.sum() > 1 else np.isin(np.arange(bins.at.size), [0, bins.at.size - 1])
-        level = np.polyval(np.polyfit(bins.at[used], bins.mean[used], 1), bins.at)
-    else:
-        level = _by_named_method(bins, method)
-    full = bins.spread(level, signal.size)
-    if method == "auto":
-        _follow_valleys(signal, full, clear, peaks, dips)
-    return Baseline(full, clear)
-
-
-def _covered(size: int, bumps: list[Candidate]) -> Mask:
-    mask = np.zeros(size, dtype=bool)
-    for bump in bumps:
-        mask[max(0, int(bump.start)) : int(bump.end) + 2] = True
-    return mask
+    if method != "auto":
+        return Baseline(bins.spread(_by_named_method(bins, method), signal.size), clear)
+    level, apexes = bins.spread(_through_clear(bins), signal.size), np.array([peak.apex for peak in peaks])
+    for start, stop in stretches(~clear).tolist():
+        if cluster := peaks[apexes.searchsorted(start) : apexes.searchsorted(stop)]:
+            level[start:stop] += lift(signal, level, slice(start, stop), cluster, dips, noise)
+    return Baseline(level, clear)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +92,7 @@ def _through_clear(bins: _Bins) -> Floats:
     misfit = np.where(clear, bins.mean - trend, 0)
     window = np.array([1.0, 2, 3, 2, 1])
     local = np.convolve(misfit, window, "same")[clear] / np.convolve(clear, window, "same")[clear]
-    allowed = 2.5 * quiet_sd(np.diff(misfit[clear])) / 2**0.5 + 1e-300
+    allowed = 2.5 * quiet_sd(np.diff(misfit[clear], 2)) / 6**0.5 + 1e-300
     wander = local - np.clip(local, -allowed, allowed)
     level = np.interp(index, index[clear], trend[clear] + wander)
     bow = trend - np.interp(index, index[clear], trend[clear])
@@ -121,89 +106,12 @@ def _through_clear(bins: _Bins) -> Floats:
 
 def _by_named_method(bins: _Bins, method: BaselineMethod) -> Floats:
     """A method of pybaselines as published, with its stiffness or window set by the width of the peaks."""
+    if method == "linear":
+        used = np.flatnonzero(bins.clear) if bins.clear.sum() > 1 else np.array([0, -1])
+        return np.asarray(np.polyval(np.polyfit(bins.at[used], bins.mean[used], 1), bins.at))
     sigma, fitter = float(bins.sigma.max()), Fitter()
     if method == "snip":
         half_window = min(round(6 * sigma) + 1, (bins.at.size - 1) // 2)
         return np.asarray(fitter.snip(bins.mean, half_window, decreasing=True, smooth_half_window=2)[0])
     lam = min(STIFFNESS * sigma, 300) ** 4
     return np.asarray((fitter.arpls(bins.mean, lam) if method == "arpls" else fitter.asls(bins.mean, lam, 0.001))[0])
-
-
-def _follow_valleys(signal: Floats, level: Floats, clear: Mask, peaks: list[Candidate], dips: list[Candidate]) -> None:
-    """Takes the baseline down to valleys that lie below it, and up to those that stand on a hump."""
-    apexes = np.array([peak.apex for peak in peaks])
-    for start, stop in stretches(~clear).tolist():
-        cluster = peaks[apexes.searchsorted(start) : apexes.searchsorted(stop)]
-        if not cluster:
-            continue
-        above = signal[start:stop] - level[start:stop]
-        valleys = _valleys(above, start, cluster, [dip for dip in dips if start <= dip.apex < stop])
-        ends = [(0, 0.0), (stop - start - 1, 0.0)]
-        if start == 0 and (above[0] < 0 or cluster[0].apex > 4 * cluster[0].sigma):
-            ends[0] = (0, above[: 1 + int(cluster[0].sigma / 3)].mean())
-        if stop == signal.size and (above[-1] < 0 or stop - cluster[-1].apex > 6 * cluster[-1].sigma):
-            ends[1] = (stop - start - 1, above[-1 - int(cluster[-1].sigma / 3) :].mean())
-        at, lift = zip(ends[0], *_anchors(valleys, *ends, cluster, start), ends[1], strict=True)
-        level[start:stop] += np.interp(np.arange(stop - start), at, lift)
-
-
-@dataclass(frozen=True)
-class _Valley:
-    """`overlap` bounds what the peaks either side add to its `height`; it is infinite where they are fused."""
-
-    at: int
-    height: float
-    overlap: float
-
-
-def _valleys(above: Floats, start: int, cluster: list[Candidate], dips: list[Candidate]) -> list[_Valley]:
-    valleys, last = [], above.size - 1
-    for before, after in zip([None, *cluster], [*cluster, None], strict=True):
-        if not (before and after):
-            continue
-        low, high = int(before.apex) - start, int(after.apex) - start
-        if high - low < 2 or any(before.apex < dip.apex < after.apex for dip in dips):
-            continue
-        sigma = min(before.sigma, after.sigma)
-        half = int(sigma / 3)
-        at = (
-            low
-            + int(
-                np.convolve(above[low : high + 1], np.ones(2 * half + 1), "same")[half : high + 1 - low - half].argmin()
-            )
-            + half
-            if high - low > 2 * half
-            else low
-        )
-        left, height, right = (
-            above[max(0, min(i, last) - half) : max(i, 0) + half + 1].mean()
-            for i in (at - int(sigma) - 1, at, at + int(sigma) + 1)
-        )
-        is_open = after.apex - before.apex > OPEN_VALLEY * (before.sigma + after.sigma)
-        valleys.append(_Valley(at, height, max(left + right - 2 * height, 0) if is_open else np.inf))
-    return valleys
-
-
-def _anchors(
-    valleys: list[_Valley], left: tuple[int, float], right: tuple[int, float], cluster: list[Candidate], start: int
-) -> list[tuple[int, float]]:
-    anchors, spans = [], [(left, right)]
-    while spans:
-        left, right = spans.pop()
-        slope = (right[1] - left[1]) / max(right[0] - left[0], 1)
-        inside = [(v.height - left[1] - slope * (v.at - left[0]), v) for v in valleys if left[0] < v.at < right[0]]
-        if not inside:
-            continue
-        rise, valley = min(inside, key=lambda pair: pair[0])
-        if rise > 0:
-            sigmas = sorted(peak.sigma for peak in cluster if left[0] <= peak.apex - start <= right[0])
-            if not sigmas or right[0] - left[0] < LONGEST_CLUSTER * sigmas[len(sigmas) // 2]:
-                continue
-            raised = [pair for pair in inside if pair[0] > 0.5 * pair[1].overlap]
-            if not raised:
-                continue
-            rise, valley = min(raised, key=lambda pair: pair[0])
-        anchor = (valley.at, valley.height)
-        anchors.append(anchor)
-        spans += [(left, anchor), (anchor, right)]
-    return sorted(anchors)

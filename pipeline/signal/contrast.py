@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .baseline import stretches
+from .clearings import stretches
 from .integration import Share
 from .prominence import prominent_areas
 

@@ -16,6 +16,10 @@ from .noise import quiet_sd, roughness
 
 SIGNIFICANCE = 7.0  # standard deviations of curvature that make a lobe
 PARTING = 10.0  # standard deviations by which curvature must fall between two lobes
+# Each side of a Gaussian falls by 0.5 of the lobe's change of slope, and gives it all back at its foot. A corner
+# of the baseline has a side that does neither.
+CLEAR_FOOT, LEAST_FOOT, LEAST_FALL = 0.25, 0.03, 0.06
+STEEPEST_GROUND = 1.2  # on a steeper flank, a lobe cannot be told from the detector's own unevenness
 FEWEST_SAMPLES = 48  # at the coarsest scale
 _BINOMIAL = np.array([math.comb(12, k) for k in range(13)]) / 2**12  # nearly Gaussian, of variance 3
 _LINE_ONWARDS = np.vander(np.arange(-7, 0), 2) @ np.linalg.pinv(np.vander(np.arange(5), 2))
@@ -27,6 +31,7 @@ class Scale:
 
     step: int
     blur: float
+    smooth: Floats
     bend: Floats
     noise: Floats
 
@@ -35,7 +40,6 @@ class Lobe(NamedTuple):
     """A stretch that bends down. Positions are in samples, and `strength` is in the signal's unit.
 
     It runs between the inflections `left` and `right`; the flanks that bend up again end at `start` and `end`.
-    `feet` is the weaker flank's whole bend over the lobe's: a half for a Gaussian, and none for a step.
     `flank` is the sharpest bend of either flank over the lobe's.
     """
 
@@ -45,8 +49,8 @@ class Lobe(NamedTuple):
     start: float
     end: float
     strength: float
-    feet: float
     flank: float
+    is_maximum: bool
 
 
 def scales(signal: Floats, count: float) -> Iterator[Scale]:
@@ -62,13 +66,15 @@ def scales(signal: Floats, count: float) -> Iterator[Scale]:
         bend = np.convolve(smooth, [-1.0, 2.0, -1.0], "valid")
         calm = bend[~busy]
         if calm.size >= FEWEST_SAMPLES or not sd:
-            sd = max(quiet_sd(calm), count * 0.06 * step**2 / variance / 2)
+            # In a crowded run, what looks calm is smaller peaks, whose bend grows far faster than noise's does.
+            most = 1.3 * sd if step > 1 and 3 * calm.size < bend.size else np.inf
+            sd = max(min(quiet_sd(calm), most), 0.03 * count * step**2 / variance)
         noise = (
             sd * np.interp(np.arange(0, step * bend.size, step), where, rough)
             if rough.max() > 1
             else np.full(bend.size, sd)
         )
-        yield Scale(step, (variance + step**2 / 6) ** 0.5, bend, noise)
+        yield Scale(step, (variance + step**2 / 6) ** 0.5, smooth, bend, noise)
         busy = _widened(busy | (np.abs(bend) > 5 * noise))
         if variance < 1:
             source, variance = signal, 3.0
@@ -83,7 +89,7 @@ def scales(signal: Floats, count: float) -> Iterator[Scale]:
 def lobes(scale: Scale, sign: int = 1) -> list[Lobe]:
     """The significant lobes of one scale, in order; with a `sign` of −1, those that bend up."""
     rows = np.empty((scale.bend.size // 2 + 1, 8))
-    rows = rows[: _find_lobes(sign * scale.bend, scale.noise, rows)]
+    rows = rows[: _find_lobes(sign * scale.smooth, sign * scale.bend, scale.noise, rows)]
     rows[:, :5] *= scale.step
     rows[:, 5] *= (scale.blur / scale.step) ** 2
     return [Lobe(*row) for row in rows.tolist()]
@@ -102,7 +108,7 @@ def _widened(mask: Mask) -> Mask:
 
 
 @compiled
-def _find_lobes(bend: Floats, noise: Floats, rows: Floats) -> int:
+def _find_lobes(smooth: Floats, bend: Floats, noise: Floats, rows: Floats) -> int:
     """Fills a row for each lobe, and returns their number. Maxima that no real fall parts are one lobe."""
     count, size = 0, bend.size
     top, before, low = -1, 0, 0
@@ -113,9 +119,8 @@ def _find_lobes(bend: Floats, noise: Floats, rows: Floats) -> int:
             continue
         if top >= 0:
             fall = 0.0 if i == size else min(bend[top], bend[i]) - bend[low]
-            if i == size or (low < i and (bend[low] < 0 or fall > PARTING * noise[low] + 0.05 * bend[top])):
-                _describe(bend, noise, top, before, low if i < size else size - 1, rows[count])
-                count += 1
+            if i == size or (low < i and (bend[low] < 0 or fall > max(PARTING * noise[low], bend[low]))):
+                count += _describe(smooth, bend, noise, top, before, low if i < size else size - 1, rows[count])
                 top, before = -1, low
         if i < size and (top < 0 or bend[i] > bend[top]):
             top = low = i
@@ -123,8 +128,9 @@ def _find_lobes(bend: Floats, noise: Floats, rows: Floats) -> int:
 
 
 @compiled
-def _describe(bend: Floats, noise: Floats, top: int, first: int, last: int, row: Floats) -> None:
-    size, whole, moment = bend.size, bend[top], 0.0
+def _describe(smooth: Floats, bend: Floats, noise: Floats, top: int, first: int, last: int, row: Floats) -> bool:
+    """Fills the row with a lobe's fields. False if it is only a corner or a step of the baseline."""
+    whole, moment = bend[top], 0.0
     for side in range(2):
         way, bound = 2 * side - 1, last if side else first
         i = top
@@ -133,19 +139,26 @@ def _describe(bend: Floats, noise: Floats, top: int, first: int, last: int, row:
             whole += bend[i]
             moment += bend[i] * (i - top)
         row[1 + side] = i if i == bound else i + way * bend[i] / (bend[i] - bend[i + way])
-    row[0], row[5], row[6], row[7] = top + moment / whole, bend[top], 1.0, 0.0
-    width = row[2] - row[1]
+    row[0], row[5], row[6], row[7] = top + moment / whole, bend[top], 0.0, 1.0
+    width, is_bump = row[2] - row[1], True
     for side in range(2):
-        way = 2 * side - 1
-        edge = int(row[1 + side]) + side
-        i, foot = edge, 0.0
-        while 0 <= i < size and abs(i - edge) < 1.5 * width + 1:
-            foot += max(abs(bend[i]) - 0.8 * noise[i], 0.0)
-            row[7] = max(row[7], -bend[i] / bend[top])
+        way, edge = 2 * side - 1, int(row[1 + side])
+        # Slopes over the lobe's whole change of slope: the fall at the inflection, and how much of it is given back.
+        inner = min(edge, bend.size - 1) + 1
+        fall = way * (smooth[inner] - smooth[inner + 1]) / whole
+        i, turned, foot, fused = edge + side, 0.0, 0.0, False
+        while 0 <= i < bend.size and abs(i - edge) < 1.5 * width + 1:
+            turned -= bend[i]
+            foot = max(foot, turned / whole)
+            fused |= bend[i] > 0.5 * bend[top] and abs(i - edge) < width + 1
+            row[6] = max(row[6], -bend[i] / bend[top])
             i += way
-        if 0 <= i < size:
-            row[6] = min(row[6], foot / whole)
-        i = edge + way * int(0.5 * width)
-        while 0 <= i < size and -bend[i] > 1.5 * noise[i] + 1e-4 * bend[top]:
+        cut_off = not width < edge < bend.size - width and not 0 <= i < bend.size
+        row[7] *= fall > LEAST_FALL
+        is_bump &= fall > -STEEPEST_GROUND
+        is_bump &= fused or foot > CLEAR_FOOT or (fall > LEAST_FALL and (foot > LEAST_FOOT or cut_off))
+        i = edge + side + way * int(0.5 * width)
+        while 0 <= i < bend.size and -bend[i] > 1.5 * noise[i] + 1e-4 * bend[top]:
             i += way
         row[3 + side] = i
+    return is_bump

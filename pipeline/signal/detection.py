@@ -2,27 +2,29 @@
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..arrays import Floats
 from .curvature import Lobe, Scale, lobes, scales
 
-LEAST_FEET = 0.06  # a lobe with a weaker flank is a step or a corner of the baseline
 DOMINANCE = 0.77  # a dip bends more sharply than its flanks; a valley between peaks does not
-RIPPLE = 0.02  # of a peak's height: anything smaller on its top is noise
+RIPPLE, NARROW_RIPPLE = 0.03, 0.1  # of a peak's height: anything lower on its top is part of it
+FLEETING = 0.3  # of a lobe's sigma: parts of it that so little blur unites are one uneven top, not two peaks
+HUMP_WIDTH, HUMP_HEIGHT = (
+    8,
+    0.2,
+)  # times as wide, and as high, as the main peaks: anything broader and lower is baseline
 
 
-@dataclass(frozen=True)
-class Candidate:
+class Candidate(NamedTuple):
     """A bump in the signal, in samples. `sigma` and `height` are those of a Gaussian that bends as it does.
 
-    `left` and `right` are its inflections, and it has died away by `start` and `end`.
+    It has died away by `start` and `end`. `lobe` is how it looked through the `blur` that suits it best.
     """
 
     apex: float
     sigma: float
     height: float
-    left: float
-    right: float
     start: float
     end: float
     lobe: Lobe
@@ -36,49 +38,91 @@ class Bumps:
     down: list[Candidate]
     up: list[Candidate]
 
-    @property
-    def peaks(self) -> list[Candidate]:
-        return [bump for bump in self.down if bump.lobe.feet > LEAST_FEET]
-
-    @property
-    def dips(self) -> list[Candidate]:
-        return [bump for bump in self.up if bump.lobe.feet > 3 * LEAST_FEET and bump.lobe.flank < DOMINANCE]
-
     def inverted(self) -> "Bumps":
         return Bumps(self.up, self.down)
+
+    def dips(self) -> list[Candidate]:
+        """What bends up, but for the valleys between peaks and the feet beside them."""
+        apexes = [bump.apex for bump in self.down]
+        return [
+            bump
+            for bump in self.up
+            if bump.lobe.flank < DOMINANCE or (bump.lobe.is_maximum and _is_beside_one_peak(bump, self.down, apexes))
+        ]
 
 
 def find_bumps(signal: Floats, count: float) -> Bumps:
     """Follows each lobe of curvature from the finest scale that shows it to the scale of its own width."""
-    bumps = Bumps([], [])
+    down: list[Candidate] = []
+    up: list[Candidate] = []
     for scale in scales(signal, count):
-        _follow(bumps.down, scale, 1)
-        _follow(bumps.up, scale, -1)
-    return bumps
+        _follow(down, scale, 1)
+        _follow(up, scale, -1)
+    main = sorted((bump for bump in down + up if bump.lobe.flank < 1), key=lambda bump: -bump.height)[:8]
+    return Bumps(*(_weeded([bump for bump in side if not _is_hump(bump, main)]) for side in (down, up)))
 
 
 def _follow(known: list[Candidate], scale: Scale, sign: int) -> None:
     apexes = [candidate.apex for candidate in known]
-    for lobe in reversed(lobes(scale, sign)):
+    for lobe in lobes(scale, sign):
         margin = scale.blur / 2
         first, last = bisect_left(apexes, lobe.left - margin), bisect_right(apexes, lobe.right + margin)
-        inside = known[first:last]
-        if len(inside) == 1 and lobe.right - lobe.left < 2.7 * scale.blur:
-            continue
-        known[first:last] = _reconcile(_candidate(lobe, scale.blur), inside)
-        apexes[first:last] = [candidate.apex for candidate in known[first:last]]
-    known.sort(key=lambda candidate: candidate.apex)
+        if last > first and lobe.right - lobe.left < 2.7 * scale.blur:
+            continue  # as narrow as the blur itself: this scale has nothing to add
+        known[first:last] = _reconcile(_candidate(lobe, scale.blur), known[first:last])
+        known.sort(key=lambda candidate: candidate.apex)
+        apexes = [candidate.apex for candidate in known]
 
 
 def _reconcile(new: Candidate, inside: list[Candidate]) -> list[Candidate]:
     """What a lobe means, given what finer scales found inside it."""
-    inside = [old for old in inside if old.height > RIPPLE * new.height or old.sigma > new.sigma / 3]
-    if not inside:
-        return [new]
-    if len(inside) == 1 and new.blur < 2.5 * inside[0].blur:
-        return [new] if new.lobe.strength > inside[0].lobe.strength else inside
-    beneath = new.height > 2 * sum(old.height for old in inside) and new.sigma > 3 * max(old.sigma for old in inside)
-    return [*inside, new] if beneath else inside
+    major = [old for old in inside if not _is_ripple(old, new)]
+    if len(major) > 1 and new.blur < FLEETING * new.sigma and all(new.blur < 4.5 * old.blur for old in major):
+        return [new, *(old for old in inside if old not in major)]
+    if len(major) == 1 and (new.blur < 2.5 * major[0].blur or new.sigma < 3 * major[0].sigma):
+        clearer = new.lobe.strength > major[0].lobe.strength
+        return [new if clearer and old is major[0] else old for old in inside]
+    larger = new.height * new.sigma > 3 * sum(old.height * old.sigma for old in inside)
+    broader = all(new.sigma > 3 * old.sigma for old in major) and new.height > 2 * sum(old.height for old in major)
+    return [*inside, new] if larger and broader else inside
+
+
+def _is_ripple(small: Candidate, large: Candidate) -> bool:
+    return small.height < (NARROW_RIPPLE if 3 * small.sigma < large.sigma else RIPPLE) * large.height
+
+
+def _is_hump(bump: Candidate, main: list[Candidate]) -> bool:
+    """Isocratic peaks widen in step with their time, so a late one is allowed that much more."""
+    if not main or bump.height > HUMP_HEIGHT * main[0].height:
+        return False
+    taller = [peak for peak in main if peak.height > bump.height]
+    nearest = min(taller, key=lambda peak: abs(peak.apex - bump.apex))
+    usual = max(nearest.sigma * bump.apex / (2 * nearest.apex + 1), *(peak.sigma for peak in taller))
+    return bump.sigma > usual * (3 + (HUMP_WIDTH - 3) * (bump.height / (HUMP_HEIGHT * main[0].height)) ** 0.5)
+
+
+def _weeded(bumps: list[Candidate]) -> list[Candidate]:
+    """Without ripples on a peak's top, kinks in its flanks, and corners of the baseline that borrow its foot."""
+    apexes, weeds = [bump.apex for bump in bumps], set()
+    for index, bump in enumerate(bumps):
+        reach = 5 * bump.sigma
+        for other in range(bisect_left(apexes, bump.apex - reach), bisect_right(apexes, bump.apex + reach)):
+            near = bumps[other]
+            if _is_ripple(near, bump) and (
+                abs(near.apex - bump.apex) < 1.5 * bump.sigma or 5 * near.sigma < bump.sigma
+            ):
+                weeds.add(other)
+            if not bump.lobe.is_maximum and near.height > bump.height and 2 * near.sigma < bump.sigma:
+                weeds.add(index)
+    return [bump for index, bump in enumerate(bumps) if index not in weeds]
+
+
+def _is_beside_one_peak(bump: Candidate, peaks: list[Candidate], apexes: list[float]) -> bool:
+    index, seen = bisect_left(apexes, bump.apex), bump.lobe.right - bump.lobe.left
+    beside = [
+        peak for peak in peaks[max(0, index - 1) : index + 1] if abs(peak.apex - bump.apex) < 2 * seen + 3 * peak.sigma
+    ]
+    return len(beside) == 1 and bump.sigma < 3 * beside[0].sigma
 
 
 def _candidate(lobe: Lobe, blur: float) -> Candidate:
@@ -86,4 +130,4 @@ def _candidate(lobe: Lobe, blur: float) -> Candidate:
     sigma = max(seen**2 - blur**2, (0.5 * seen) ** 2) ** 0.5
     height = lobe.strength * seen**3 / (sigma * blur**2)
     start, end = min(lobe.start, lobe.apex - 4 * sigma), max(lobe.end, lobe.apex + 5 * sigma)
-    return Candidate(lobe.apex, sigma, height, lobe.left, lobe.right, start, end, lobe, blur)
+    return Candidate(lobe.apex, sigma, height, start, end, lobe, blur)

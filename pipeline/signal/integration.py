@@ -61,10 +61,24 @@ class Integrator:
                 yield self._whole(cluster[0], low, high, "baseline")
             else:
                 for share in self._of_cluster(cluster, low, high):
-                    yield replace(share, flags=("overlapped", *share.flags))
+                    yield self._flagged(share, cluster)
+
+    def _flagged(self, share: Share, cluster: list[Band]) -> Share:
+        """A large peak is none the worse for a valley far below it, however that valley was dealt with."""
+        index = [band.apex for band in cluster].index(share.band.apex)
+        beside = cluster[max(0, index - 1) : index + 2]
+        if (
+            max(self.smooth[valley_between(self.smooth, *pair)] for pair in pairwise(beside))
+            < FUSED * share.band.height
+            and share.integration != "skim"
+        ):
+            return replace(share, flags=tuple(flag for flag in share.flags if flag != "poor_fit"))
+        return replace(share, flags=("overlapped", *share.flags))
 
     def _of_cluster(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
-        if self.overlap != "drop" and (riders := rider_groups(bands, clear_of_parent=self.overlap == "deconvolve")):
+        if self.overlap != "drop" and (
+            riders := rider_groups(self.smooth, bands, clear_of_parent=self.overlap == "deconvolve")
+        ):
             yield from self._skimmed(riders, bands, first, last)
         elif self.overlap != "deconvolve" or any(band.saturated for band in bands):
             yield from self._dropped(bands, first, last)
@@ -130,7 +144,7 @@ class Integrator:
         if not any(poor):
             yield from self._fractions(bands, curves, first)
             return
-        riders = rider_groups(bands, clear_of_parent=False)
+        riders = rider_groups(self.smooth, bands, clear_of_parent=False)
         if riders := [group for group in riders if any(poor[max(0, group.start - 1) : group.stop])]:
             yield from self._skimmed(riders, bands, first, last)
             return

@@ -53,9 +53,9 @@ def measure(source: Run | Trace, settings: PeakSettings | None = None, blank: Ru
         notes.append("The signal is flat." if trace.signal.size >= FEWEST_POINTS else "Too few points to hold a peak.")
         return Measurement(trace, trace.signal.copy(), 0.0, (), settings, notes=tuple(notes))
     survey = _survey(trace, settings)
-    found = _peaks(survey, survey.bumps.peaks, 1, settings, spectra)
+    found = _peaks(survey, survey.bumps.down, 1, settings, spectra)
     if settings.negative:
-        found += _peaks(survey, survey.bumps.inverted().peaks, -1, settings, spectra)
+        found += _peaks(survey, survey.bumps.up, -1, settings, spectra)
     found = sorted((pair for pair in found if _wanted(pair[0], settings)), key=lambda pair: pair[0].t_r_min)
     peaks = [peak for peak, _ in found]
     peaks[1:] = [replace(after, resolution=resolution(before, after)) for before, after in zip(peaks, peaks[1:])]
@@ -95,9 +95,10 @@ def _survey(trace: Trace, settings: PeakSettings) -> _Survey:
     sampled = sample_evenly(trace.t_min, trace.signal)
     signal, spikes = remove_spikes(sampled.signal, count)
     bumps = find_bumps(signal, count)
-    baseline = fit_baseline(signal, bumps, settings.baseline)
+    noise = noise_sd(signal)
+    baseline = fit_baseline(signal, bumps, noise, settings.baseline)
     residual = (signal - baseline.level)[baseline.clear]
-    noise = quiet_sd(residual) if residual.size >= 50 and settings.baseline == "auto" else noise_sd(signal)
+    noise = min(quiet_sd(residual), 3 * noise) if residual.size >= 50 and settings.baseline == "auto" else noise
     return _Survey(replace(sampled, signal=signal), spikes, count, bumps, baseline, max(noise, count / 12**0.5))
 
 

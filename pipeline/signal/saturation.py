@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .bands import Band
-from .baseline import stretches
+from .clearings import stretches
 
 FEWEST_CLIPPED = 3  # samples
 # Width at 97 % height over width at half height. A Gaussian has 0.21, and a top that stray light flattens has more.

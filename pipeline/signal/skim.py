@@ -5,24 +5,25 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Floats
-from .bands import Band
+from .bands import Band, valley_between
 from .prominence import tangent
 
 RIDER = 0.1  # of the parent's height: the usual rule of ten
 CLEAR = 2.5  # summed sigmas between two apexes: a resolution of 1.25
 
 
-def rider_groups(bands: list[Band], clear_of_parent: bool) -> list[range]:
+def rider_groups(smooth: Floats, bands: list[Band], clear_of_parent: bool) -> list[range]:
     """The runs of bands to skim off a cluster; riders that overlap each other are skimmed together."""
+    valleys = [*(smooth[valley_between(smooth, *pair)] for pair in pairwise(bands)), -np.inf]
     close = [after.apex - before.apex < CLEAR * (before.sigma + after.sigma) for before, after in pairwise(bands)]
     rides = [False] * len(bands)
-    for order in (range(len(bands)), reversed(range(len(bands)))):
-        parent = 0.0
-        for index in order:
-            if bands[index].own_height < RIDER * parent and bands[index].height < 0.5 * parent:
-                rides[index] = True
-            else:
-                parent = bands[index].height
+    parent = bands[0]
+    for index, band in enumerate(bands[1:], 1):
+        rides[index] = _could_ride(band, parent) and valleys[index - 1] >= valleys[index]
+        if not _is_small(band, parent):
+            parent = band
+    for index, (band, parent) in enumerate(pairwise(bands)):
+        rides[index] |= close[index] and _could_ride(band, parent)
     groups, start = [], 0
     for stop in range(1, len(bands) + 1):
         if stop == len(bands) or not close[stop - 1] or (not clear_of_parent and rides[stop] != rides[stop - 1]):
@@ -30,6 +31,15 @@ def rider_groups(bands: list[Band], clear_of_parent: bool) -> list[range]:
                 groups.append(range(start, stop))
             start = stop
     return groups
+
+
+def _is_small(band: Band, parent: Band) -> bool:
+    return band.own_height < RIDER * parent.height and band.height < 0.5 * parent.height
+
+
+def _could_ride(band: Band, parent: Band) -> bool:
+    """A band much broader than its neighbour cannot sit on that neighbour's flank."""
+    return _is_small(band, parent) and band.sigma < 1.5 * parent.sigma
 
 
 def exponential_skim(

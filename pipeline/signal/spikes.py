@@ -9,29 +9,49 @@ FEWEST_SAMPLES = 200  # in a shorter record, a lone high sample may be a peak
 SIGNIFICANCE = 8  # standard deviations
 ABRUPTNESS = 15  # how many times smoother the signal must be without the spike
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 6  # a sample less the cubic through its four neighbours
-_BRIDGES = {1: np.array([[-1, 4, 4, -1]]) / 6, 2: np.array([[-3, 10, 5, -2], [-2, 5, 10, -3]]) / 10}
+_REACH = 8  # samples either side of a suspect
+_KINKS = np.array([np.convolve(row, _FOURTH_DIFFERENCE, "valid") for row in np.eye(2 * _REACH + 1)]).T[2:-2]
 
 
 def remove_spikes(signal: Floats, count: float) -> tuple[Floats, list[int]]:
     """The signal with its spikes bridged, and where they were. `count` is the smallest step of the signal."""
     if signal.size < FEWEST_SAMPLES:
         return signal, []
-    kink = np.convolve(signal, _FOURTH_DIFFERENCE, "valid")
-    sd = max(quiet_sd(kink), 0.4 * count)
-    size = np.abs(kink)
-    suspects = np.flatnonzero(size[6:-6] > SIGNIFICANCE * sd) + 6
-    around = size[suspects[:, None] + np.arange(-6, 7)]
-    alone = np.maximum(around[:, :3].max(axis=1), around[:, -3:].max(axis=1)) < np.maximum(4 * sd, around[:, 6] / 10)
-    clean, spikes = signal.copy(), []
-    for at in suspects[alone & (around.argmax(axis=1) == 6)] + 2:
-        for first, width in ((6, 1), (5, 2), (6, 2)):
-            patch = clean[at - 6 : at + 7].copy()
-            patch[first : first + width] = (
-                _BRIDGES[width] @ patch[[first - 2, first - 1, first + width, first + width + 1]]
-            )
-            left = np.abs(np.convolve(patch, _FOURTH_DIFFERENCE, "valid")).max()
-            if left < max(4 * sd, size[at - 2] / ABRUPTNESS):
-                clean[at - 6 : at + 7] = patch
-                spikes.append(int(at))
-                break
+    size = np.abs(np.convolve(signal, _FOURTH_DIFFERENCE, "same"))
+    sd = max(quiet_sd(size[2:-2]), 0.4 * count)
+    suspects = np.flatnonzero(size[_REACH + 2 : -_REACH - 2] > SIGNIFICANCE * sd) + _REACH + 2
+    around = size[suspects[:, None] + np.arange(-_REACH, _REACH + 1)]
+    is_sharpest = around[:, _REACH - 2 : _REACH + 3].argmax(axis=1) == 2
+    stands_alone = np.sort(around, axis=1)[:, 4] < np.maximum(2 * sd, size[suspects] / ABRUPTNESS)
+    clean = signal.copy()
+    _level_end(clean, sd)
+    _level_end(clean[::-1], sd)
+    spikes = [
+        at for at in suspects[is_sharpest & stands_alone].tolist() if _bridge(clean[at - _REACH : at + _REACH + 1], sd)
+    ]
     return clean, spikes
+
+
+def _bridge(patch: Floats, sd: float) -> bool:
+    """Moves the middle sample, and if need be one other, provided that this leaves the patch smooth."""
+    kinks = _KINKS @ patch
+    allowed = max(4 * sd, np.abs(kinks).max() / ABRUPTNESS)
+    middle = _KINKS[:, _REACH]
+    others = _KINKS - np.outer(middle, middle @ _KINKS) / (middle @ middle)
+    partner = int(((kinks @ others) ** 2 / ((others**2).sum(axis=0) + 1e-6)).argmax())
+    for moved in ([_REACH], [_REACH, partner]):
+        columns = _KINKS[:, moved]
+        excess = np.linalg.lstsq(columns, kinks)[0]
+        if np.abs(kinks - columns @ excess).max() < allowed and abs(excess[0]) > 4 * sd:
+            near = [abs(index - _REACH) < 5 for index in moved]
+            patch[moved] -= excess * near
+            return True
+    return False
+
+
+def _level_end(signal: Floats, sd: float) -> None:
+    """Levels the first few samples if they were taken before the detector zeroed itself."""
+    steps = np.abs(np.diff(signal[:16]))
+    jump = int(steps[:6].argmax())
+    if steps[jump] > ABRUPTNESS * max(sd, steps[jump + 3 :].max()):
+        signal[: jump + 3] = signal[jump + 3]

@@ -1,0 +1,128 @@
+"""Under a cluster of peaks the baseline cannot be seen, but the valleys tell where it may be."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from ..arrays import Floats
+from .clearings import stretches
+from .detection import DOMINANCE, Candidate
+
+# A cluster of at least this many peaks, and this many sigmas long, may stand on a hump.
+FEWEST_ON_HUMP, SHORTEST_HUMP = 6, 30
+OPEN_VALLEY = 2.2  # summed sigmas between two apexes: a resolution of 1.1
+WIDE_VALLEY = 4.5  # a resolution of 2.25: the signal has had time to settle
+TAIL = 0.003  # of a peak's height: what its tail may still add to a valley
+WIDEST_DIP = 12  # sigmas, at half its depth
+
+Anchor = tuple[int, float]
+
+
+@dataclass(frozen=True)
+class _Valley:
+    """`overlap` bounds what the peaks either side add to its `height`."""
+
+    at: int
+    height: float
+    overlap: float
+    is_wide: bool
+
+
+def lift(
+    signal: Floats, level: Floats, span: slice, peaks: list[Candidate], dips: list[Candidate], noise: float
+) -> Floats:
+    """What to add to `level` across one cluster: less where it would cut the signal, and more under a hump."""
+    sigma = sorted(peak.sigma for peak in peaks)[(len(peaks) - 1) // 2]
+    above = uniform_filter1d(signal[span] - level[span], 1 + 2 * int(sigma / 3), mode="nearest")
+    first, last = (0, 0.0), (above.size - 1, 0.0)
+    # At an end of the record there is no clearing to start from, so the signal serves, unless a peak is cut off there.
+    if span.start == 0 and not _is_cut_off(peaks[0], 0, above[0]):
+        first = (0, float(above[0]))
+    if span.stop == signal.size and not _is_cut_off(peaks[-1], span.stop, above[-1]):
+        last = (above.size - 1, float(above[-1]))
+    floor = _without_dips(above, level[span], dips, span.start, sigma, noise)
+    valleys = _open_valleys(floor, span.start, peaks)
+    apexes = np.array([peak.apex - span.start for peak in peaks])
+    anchors, spans = [first, last], [(first, last)]
+    while spans:
+        left, right = spans.pop()
+        members = peaks[apexes.searchsorted(left[0]) : apexes.searchsorted(right[0])]
+        if anchor := _below_chord(floor, left, right, 3 * noise) or _on_hump(valleys, left, right, members):
+            anchors.append(anchor)
+            spans += [(left, anchor), (anchor, right)]
+    at, height = zip(*sorted(anchors), strict=True)
+    return np.asarray(np.interp(np.arange(above.size), at, height))
+
+
+def _is_cut_off(peak: Candidate, end: int, height_there: float) -> bool:
+    return abs(end - peak.apex) < 5 * peak.sigma and 0 < height_there < 1.3 * peak.height
+
+
+def _without_dips(
+    above: Floats, level: Floats, dips: list[Candidate], start: int, sigma: float, noise: float
+) -> Floats:
+    """`above`, made infinite in each dip, so that the baseline is never drawn down into one."""
+    if above.min() > -5 * noise:
+        return above
+    floor, troughs = above.copy(), stretches(above < 0).tolist()
+    depths = [-float(above[first:stop].min()) for first, stop in troughs]
+    for (first, stop), depth in zip(troughs, depths, strict=True):
+        if depth < 5 * noise:
+            continue
+        bottom = first + int(above[first:stop].argmin())
+        is_sharp = any(
+            abs(dip.apex - start - bottom) < 2 * dip.sigma
+            and 0.3 < depth / dip.height < 3
+            and dip.lobe.flank < DOMINANCE
+            for dip in dips
+        )
+        # Where the baseline itself sags, several valleys lie about as deep.
+        is_lone = sum(other > depth / 2 for other in depths) < 3
+        is_lowest = level[bottom] - depth / 2 < min(level[0], level[-1])
+        if is_sharp or (is_lone and is_lowest and (above[first:stop] < -depth / 2).sum() < WIDEST_DIP * sigma):
+            floor[first:stop] = np.inf
+    return floor
+
+
+def _open_valleys(above: Floats, start: int, peaks: list[Candidate]) -> list[_Valley]:
+    """Between Gaussians that are nearly resolved, the valley is lower than its own second difference over a sigma."""
+    valleys = []
+    for before, after in pairwise(peaks):
+        apart = (after.apex - before.apex) / (before.sigma + after.sigma)
+        if apart > OPEN_VALLEY:
+            low, high = int(before.apex) - start, int(after.apex) - start
+            at, reach = low + int(above[low : high + 1].argmin()), 1 + int(min(before.sigma, after.sigma))
+            height, sides = float(above[at]), float(above[max(0, at - reach)] + above[min(above.size - 1, at + reach)])
+            if sides < np.inf:
+                overlap = max(sides - 2 * height, 0) / 2 + TAIL * max(before.height, after.height)
+                is_wide = apart > WIDE_VALLEY and height < 0.25 * min(before.height, after.height)
+                valleys.append(_Valley(at, height, overlap, is_wide))
+    return valleys
+
+
+def _below_chord(above: Floats, left: Anchor, right: Anchor, tolerance: float) -> Anchor | None:
+    if right[0] - left[0] < 2:
+        return None
+    slope = (right[1] - left[1]) / (right[0] - left[0])
+    rise = above[left[0] + 1 : right[0]] - slope * np.arange(1, right[0] - left[0])
+    lowest = int(rise.argmin())
+    at = left[0] + 1 + lowest
+    return (at, float(above[at])) if rise[lowest] - left[1] < -tolerance else None
+
+
+def _on_hump(valleys: list[_Valley], left: Anchor, right: Anchor, peaks: list[Candidate]) -> Anchor | None:
+    """The valley that best bounds the baseline, if it is higher than overlap explains; else the chord beneath it."""
+    sigmas = sorted(peak.sigma for peak in peaks)
+    is_crowded = len(peaks) >= FEWEST_ON_HUMP and right[0] - left[0] > SHORTEST_HUMP * sigmas[len(sigmas) // 2]
+    slope = (right[1] - left[1]) / max(right[0] - left[0], 1)
+    inside = [
+        (valley.height - left[1] - slope * (valley.at - left[0]), valley)
+        for valley in valleys
+        if left[0] < valley.at < right[0] and (is_crowded or valley.is_wide)
+    ]
+    if not inside:
+        return None
+    rise, valley = min(inside, key=lambda pair: pair[0] + pair[1].overlap)
+    return valley.at, valley.height - (0 if rise > valley.overlap else rise)
