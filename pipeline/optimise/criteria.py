@@ -60,7 +60,8 @@ def purity(peaks: Peaks, terms: Terms) -> Floats:
     """The share of each peak's area that lies under no other (Torres-Lapasió, 2000)."""
     from .overlap import purities
 
-    return purities(peaks.t_r_min, peaks.a_min, peaks.b_min, peaks.height, 32 if terms.quick else 2048)
+    values = purities(peaks.t_r_min, peaks.a_min, peaks.b_min, peaks.height, 32 if terms.quick else 2048)
+    return np.maximum(values, 1e-6) if terms.settles_ties else values  # or one buried peak would hide all progress
 
 
 def multivariate_selectivity(peaks: Peaks, terms: Terms) -> Floats:

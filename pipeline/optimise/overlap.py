@@ -11,12 +11,37 @@ from numba import njit
 from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..retention.profile import unit_area
 
 Singles = NDArray[np.float32]
 
 _F = np.float32
 _LN10 = math.log(10)
 _REACH = 0.75  # how far a tail is followed, in units of 4 ln 10 over its decay rate: down to 1e-4 of the height
+_TAIL = 0.1 / (4 * _LN10)
+
+
+def _core_polynomial() -> Floats:
+    """The area between the 10 % points over A + B, against ((B − A)/(B + A))²."""
+    skew = np.linspace(0, 0.92, 60)
+    a, b = (1 - skew) / 2, (1 + skew) / 2
+    return np.polyfit(skew**2, unit_area(a, b) - _TAIL * (a / b + b / a), 6)
+
+
+_CORE = _core_polynomial()
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def heights(a: Floats, b: Floats, area: Floats) -> Floats:
+    height = np.empty(a.shape)
+    for row in range(a.shape[0]):
+        for i in range(a.shape[1]):
+            left, right, core = a[row, i], b[row, i], 0.0
+            skew = ((right - left) / (right + left)) ** 2
+            for power in range(len(_CORE)):
+                core = core * skew + _CORE[power]
+            height[row, i] = area[row, i] / ((left + right) * (core + 2 * _TAIL * (1 + skew) / (1 - skew)))
+    return height
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=True, inline="always")

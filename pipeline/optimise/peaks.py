@@ -1,6 +1,5 @@
 """The peaks of many chromatograms at once, as the criteria take them."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -9,26 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
 from ..errors import InputError
-from ..retention.profile import unit_area
 from ..spectra.selectivity import SoluteSpectra, cosines
 
 Spectra = SoluteSpectra | Mapping[str, ArrayLike]
-
-_TAIL = 0.1 / (4 * math.log(10))
-
-
-def _tail_area(a: Floats, b: Floats) -> Floats:
-    return _TAIL * (a + b) * (a / b + b / a)
-
-
-def _core_polynomial() -> Floats:
-    """The area between the 10 % points over A + B, against ((B − A)/(B + A))², to within 1e-5."""
-    skew = np.linspace(0, 0.95, 40)
-    a, b = (1 - skew) / 2, (1 + skew) / 2
-    return np.polyfit(skew**2, unit_area(a, b) - _tail_area(a, b), 4)
-
-
-_CORE = _core_polynomial()
 
 
 @dataclass(frozen=True)
@@ -44,7 +26,7 @@ class Marker:
 class Peaks:
     """Arrays of (chromatogram, solute), except `t0_min`, which is a marker's time in each chromatogram.
 
-    `area` may have one row for all. `plates` is given where a table states it in place of the half-widths.
+    `plates` is given where a table states it in place of the half-widths.
     `resolution` is Δt/(B + A) of each peak from the closer of its neighbours, and `end_min` the latest tR + B.
     """
 
@@ -67,9 +49,9 @@ class Peaks:
 
     @property
     def height(self) -> Floats:
-        a, b = self.a_min, self.b_min
-        core = (a + b) * np.polyval(_CORE, ((b - a) / (a + b)) ** 2)
-        return np.asarray(self.area / (core + _tail_area(a, b)))
+        from .overlap import heights
+
+        return heights(self.a_min, self.b_min, self.area)
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,6 +50,8 @@ class Space:
         self._eluent_genes = sum(sizes)
         self.genes = self._eluent_genes + self.arrangements.genes
         self._check_mixture()
+        if goal.runs > 1 and not self.arrangements.genes + self._eluent_genes * (not goal.same_eluent):
+            raise InputError(f"runs is {goal.runs}, but nothing may differ between them; give a range, or more columns")
 
     @property
     def notes(self) -> list[str]:
