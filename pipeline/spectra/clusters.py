@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import grey_opening
 
 from ..arrays import Floats, Integers
 from ..run import Trace
@@ -15,6 +16,7 @@ from .detector import Detector, drift
 MOST_PEAKS = 4  # in one fit; a longer chain is cut at its deepest valleys
 _LEAST_HEIGHT = 10  # standard deviations of noise
 _BEFORE, _AFTER, _FLANK = 1.6, 2.2, 1.5  # in a peak's width, which is its area over its height
+_LONGEST_CHAIN = 40  # widths; what stays above the baseline for longer is taken to lie on a hump
 _HUMP = 5  # times the width of a taller peak on it
 _FEWEST_QUIET = 3
 
@@ -52,7 +54,7 @@ class Survey:
         self.peaks = [peak for peak in seen if peak not in self.humps]
         self.above = measured.trace.signal - measured.baseline
         self.valleys = [self._valley(*pair) for pair in pairwise(self.peaks)]
-        self.anchors = self._anchors(measured.noise)
+        self.anchors = self._anchors(measured.trace.signal, measured.noise)
 
     def windows(self) -> Iterator[Window]:
         return (self._window(first, stop) for first, stop in self._groups(0, len(self.peaks)))
@@ -61,19 +63,25 @@ class Survey:
         first, last = np.searchsorted(self.t, [before.t_r_min, after.t_r_min])
         return int(first + np.argmin(self.above[first : last + 1]))
 
-    def _anchors(self, noise: float) -> Integers:
-        """The rows that are baseline: those clear of every peak, and valleys that come down to it."""
+    def _anchors(self, signal: Floats, noise: float) -> Integers:
+        """The rows that are baseline: those clear of every peak, and the valleys, if nothing nearby lies lower.
+
+        A long chain of peaks can pass for ripples on a hump, so its valleys must come down to the level around it.
+        """
         clear = np.ones(self.t.size, dtype=bool)
         for peak in self.peaks:
             clear[self.detector.rows(*_extent(peak))] = False
-        clear[[0, -1, *(row for row in self.valleys if self.above[row] < 3 * noise)]] = True
-        return np.flatnonzero(clear)
+        clear[self.valleys] = True
+        width = np.median([width_of(peak) for peak in self.peaks] or [0]) / np.median(np.diff(self.t))
+        floor = grey_opening(signal, int(min(_LONGEST_CHAIN * width + 1, self.t.size)), mode="nearest")
+        rows = np.flatnonzero(clear & (signal - floor < 6 * noise))
+        return rows if rows.size > 1 else np.array([0, self.t.size - 1])
 
     def _groups(self, first: int, stop: int) -> Iterator[tuple[int, int]]:
         """Ranges of peaks that touch, none longer than MOST_PEAKS."""
         cuts = [at for at in range(first + 1, stop) if not _touch(self.peaks[at - 1], self.peaks[at])]
         if not cuts and stop - first > MOST_PEAKS:
-            margin = (stop - first) // 8
+            margin = (stop - first) // 4
             cuts = [min(range(first + 1 + margin, stop - margin), key=self._valley_level)]
         if cuts:
             for low, high in pairwise([first, *cuts, stop]):

@@ -11,7 +11,7 @@ from ..signal.peak import Peak
 from .alternating import alternate, purest_spectra
 from .clusters import width_of
 from .detector import binned, singular_values
-from .selectivity import cosines
+from .selectivity import cosines, selectivity
 from .shape_fit import APEX, WIDTH, ShapeFit, ShapeFitter, usual_form
 
 MOST_COMPOUNDS = 8
@@ -19,6 +19,7 @@ SAME_SPECTRUM = 0.995  # cosine
 _STARTING_CYCLES = 5
 _WORTHWHILE = 1.4  # how many times smaller the misfit must become for a compound that the spectra allow
 _DECISIVE = 8  # and for one that they do not show
+_LEAST_SELECTIVITY = 0.1
 _LEAST_GAP = 0.55  # in widths at half height (Rs 0.32); two peaks any closer look like one of another shape
 
 
@@ -29,6 +30,7 @@ class Census:
     fitter: ShapeFitter
     corrected: Floats
     artefacts: float
+    saturated: bool
 
     def spectral_rank(self) -> int:
         """The number of independent spectra that stand above noise and artefacts."""
@@ -79,21 +81,25 @@ class Census:
         added, split = (np.vstack([fit.forms, fit.forms[nearest]]) for _ in range(2))
         width = math.exp(fit.forms[nearest, WIDTH])
         added[-1, APEX] = self.fitter.t[row] + 0.01 * width
+        added[-1, WIDTH] -= 0.3
         split[[nearest, -1], APEX] += [-0.2 * width, 0.2 * width]
         split[[nearest, -1], WIDTH] -= 0.15
         first = self.fitter.fit(split)
         return first if first.misfit == 0 else min(first, self.fitter.fit(added), key=lambda fit: fit.misfit)
 
     def _is_decisive(self, fewer: ShapeFit, more: ShapeFit) -> bool:
-        """Whether shape alone proves the further compound."""
+        """Whether shape alone proves the further compound. It cannot where the detector may have flattened the top."""
         gaps = np.diff(more.forms[:, APEX]) / np.exp((more.forms[1:, WIDTH] + more.forms[:-1, WIDTH]) / 2)
-        return bool(fewer.misfit > max(_DECISIVE * more.misfit, self._floor(more)) and gaps.min() > _LEAST_GAP)
+        far_better = fewer.misfit > max(_DECISIVE * more.misfit, self._floor(more))
+        return bool(far_better and gaps.min() > _LEAST_GAP and not self.saturated)
 
     def _pruned(self, fit: ShapeFit) -> ShapeFit:
         """Without the compounds that are only noise, or that only mend the shape of a neighbour with their spectrum."""
         while len(fit.forms) > 1:
-            faint = fit.sizes.min() < max(2 * self.fitter.noise_limit, self._floor(fit) / 3)
-            doubtful = int(np.argmin(fit.sizes)) if faint else _hidden_twin(fit)
+            around = cosines(fit.profiles.T) @ fit.sizes
+            standing = fit.sizes / np.maximum(2 * self.fitter.noise_limit, self.artefacts * around / 2)
+            faint = standing.min() < 1
+            doubtful = int(np.argmin(standing)) if faint else _hidden_twin(fit)
             if doubtful is None:
                 break
             fewer = self.fitter.fit(np.delete(fit.forms, doubtful, axis=0))
@@ -104,7 +110,10 @@ class Census:
 
 
 def _hidden_twin(fit: ShapeFit) -> int | None:
-    """The smaller of two compounds with one spectrum and no valley between them."""
+    """The smaller of two compounds with one spectrum and no valley between them, or one that others imitate."""
+    imitated = np.flatnonzero(selectivity(fit.profiles.T, fit.spectra) < _LEAST_SELECTIVITY)
+    if imitated.size:
+        return int(imitated[np.argmin(fit.sizes[imitated])])
     alike, heights = np.triu(cosines(fit.spectra), 1), np.linalg.norm(fit.spectra, axis=1)
     for pair in np.argwhere(alike > SAME_SPECTRUM):
         together = fit.profiles[:, pair] @ heights[pair]

@@ -1,14 +1,15 @@
 """What a diode array adds to a bilinear signal: noise, drift, and a limit to its linear range."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from ..arrays import Floats, Mask
 from ..run import Spectra
-from ..signal.noise import noise_sd
+from ..signal.noise import count_size, noise_sd
+from ..signal.spikes import remove_spikes
 
 _LINEAR_RANGE = {"au": 1.5, "mau": 1500.0, "uau": 1.5e6, "μau": 1.5e6}
 _ARTEFACTS = 0.003  # refraction, scan time and the gradient change a pure peak's spectrum by up to this share
@@ -29,6 +30,7 @@ class Detector:
 
     @classmethod
     def of(cls, spectra: Spectra) -> Self:
+        spectra = _without_spikes(spectra)
         return cls(spectra, _weights(spectra.absorbance), _ceiling(spectra))
 
     def rows(self, start_min: float, end_min: float) -> slice:
@@ -84,6 +86,17 @@ def without(basis: Floats, block: Floats) -> Floats:
 def singular_values(block: Floats) -> Floats:
     gram = block @ block.T if len(block) < block.shape[1] else block.T @ block
     return np.sqrt(np.maximum(np.linalg.eigvalsh(gram)[::-1], 0))
+
+
+def _without_spikes(spectra: Spectra) -> Spectra:
+    """A bubble or an electrical spike spoils whole spectra, which are redrawn from those on either side."""
+    mean = spectra.absorbance.mean(axis=1)
+    spoilt = remove_spikes(mean, count_size(mean))[0] != mean
+    if not spoilt.any():
+        return spectra
+    t, matrix = spectra.t_min, spectra.absorbance.copy()
+    matrix[spoilt] = np.transpose([np.interp(t[spoilt], t[~spoilt], column) for column in matrix[~spoilt].T])
+    return replace(spectra, absorbance=matrix)
 
 
 def _weights(matrix: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..run import Run, Spectra, Trace
+from ..signal.peak import Peak
 from .clusters import Survey
 from .components import Cluster, Resolution
 from .detector import Detector
@@ -18,8 +19,10 @@ _WARNINGS = {
     "not_unique": f"the answer is not unique: areas more than {NOT_UNIQUE:.0%} different fit as well. "
     "Separate these peaks further before you quantify them",
     "same_spectrum": "overlapped compounds have the same spectrum, so their split rests on peak shape alone",
+    "impure": "the spectrum changes across the peak, but no second compound could be drawn out of it",
     "poor_fit": f"over {POOR_FIT:.0%} of the signal is unexplained: this may be a disturbance, or hold more compounds",
     "no_baseline": "there is no clear baseline on both sides, so it was drawn from further away",
+    "cut_off": "the record starts or ends inside the peak, so part of its area is extrapolated",
     "saturated": "the absorbance leaves the detector's linear range, so the area comes from the flanks. "
     "Dilute the sample, or leave those wavelengths out",
 }
@@ -36,12 +39,12 @@ def resolve(source: Run | Spectra, time_min: Limits = (None, None), wavelength_n
     detector = Detector.of(spectra)
     survey = Survey(detector)
     windows = [window for window in survey.windows() if window.end_min > start and window.start_min < end]
-    clusters = tuple(cluster for window in windows if (cluster := unmix(detector, window)))
+    outcomes = [(window, unmix(detector, window)) for window in windows]
+    clusters = tuple(cluster for _, cluster in outcomes if cluster)
+    missed = [peak for window, cluster in outcomes if cluster is None for peak in window.peaks]
+    humps = [hump for hump in survey.humps if start <= hump.t_r_min <= end]
     trace = Trace(spectra.t_min, spectra.absorbance.mean(axis=1), "mean of all wavelengths", spectra.unit)
-    warnings = [] if clusters else ["No peak stands out of the noise."]
-    if times := [f"{hump.t_r_min:.2f}" for hump in survey.humps if start <= hump.t_r_min <= end]:
-        warnings.append(f"Broad humps under taller peaks were taken as background, at {', '.join(times)} min.")
-    return Resolution(spectra.wavelengths_nm, trace, clusters, (*warnings, *_warnings(clusters)))
+    return Resolution(spectra.wavelengths_nm, trace, clusters, _warnings(clusters, missed, humps))
 
 
 def _checked(source: Run | Spectra, wavelength_nm: Limits) -> Spectra:
@@ -67,12 +70,16 @@ def _within(limits: Limits, first: float, last: float, unit: str) -> tuple[float
     return low, high
 
 
-def _warnings(clusters: tuple[Cluster, ...]) -> tuple[str, ...]:
-    warnings = []
-    for flag, meaning in _WARNINGS.items():
-        times = [f"{part.t_r_min:.2f}" for cluster in clusters for part in cluster.components if flag in part.flags]
-        if len(times) > _MOST_NAMED:
-            warnings.append(f"For {len(times)} compounds from {times[0]} to {times[-1]} min, {meaning}.")
-        elif times:
-            warnings.append(f"At {', '.join(times)} min, {meaning}.")
-    return tuple(warnings)
+def _warnings(clusters: tuple[Cluster, ...], missed: list[Peak], humps: list[Peak]) -> tuple[str, ...]:
+    components = [part for cluster in clusters for part in cluster.components]
+    times = {text: [part.t_r_min for part in components if flag in part.flags] for flag, text in _WARNINGS.items()}
+    times["a peak was left out: it is too weak, or too few spectra were taken across it"] = [p.t_r_min for p in missed]
+    times["a broad hump under a taller peak was taken as background"] = [hump.t_r_min for hump in humps]
+    warnings = tuple(f"At {_places(where)} min, {text}." for text, where in times.items() if where)
+    return warnings if clusters or missed else ("No peak stands out of the noise.", *warnings)
+
+
+def _places(times: list[float]) -> str:
+    if len(times) > _MOST_NAMED:
+        return f"{len(times)} places from {times[0]:.2f} to {times[-1]:.2f}"
+    return ", ".join(f"{time:.2f}" for time in times)

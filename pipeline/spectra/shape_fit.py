@@ -24,7 +24,9 @@ _USUAL = np.array([0, 0, 0.15, 0.7, 0, 0])
 _USUAL_SPREAD = np.array([np.inf, np.inf, 0.4, 1.0, 0.05, 0.05])
 _NEIGHBOUR_SPREAD = np.array([np.inf, 0.15, 0.1, 0.03, 0.02, 0.01])  # these count only where the data leave room
 _W50_PER_WIDTH = 0.94  # of a Gaussian
-_MISFIT_DIMENSIONS = 8  # a misfit of shape is smooth, so it counts as only this many independent errors
+# A misfit of shape is smooth, so it counts as a few independent errors: fewer still, to be safe, in an area's error.
+_MISFIT_ERRORS, _FEWEST_ERRORS = 20, 4
+_NOTHING = 1e-7  # of a peak's height; a lower foot could be scaled up to fit anything
 _MOST_STEPS, _ROUNDS = 25, 3
 
 
@@ -39,7 +41,8 @@ def curves(t: Floats, forms: Floats) -> Floats:
     offsets *= 1 + np.where(offsets < 0, forms[:, FRONT], forms[:, BACK]) * offsets**2 / (1 + offsets**2)
     skews = (forms[:, SKEW] + MOST_SKEW) / SKEW_STEP
     places = np.broadcast_arrays(forms[:, TAIL], skews, (offsets + MOST_OFFSET) / OFFSET_STEP)
-    return np.asarray(map_coordinates(shape_table(), places, order=1, mode="nearest"))
+    heights = map_coordinates(shape_table(), places, order=1, mode="nearest")
+    return np.where(heights > _NOTHING, heights, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +95,10 @@ class ShapeFitter:
         scale = 1 / np.sqrt(np.diag(curvature))
         covariance = np.linalg.inv(curvature * np.outer(scale, scale) + 1e-13 * np.eye(_SIZE * count))
         from_forms = np.sum((by_form * scale) @ covariance * (by_form * scale), axis=1)
-        return np.sqrt(variance * (np.abs(from_forms) + np.sum(inverse**2, axis=1) / lengths**2))
+        left_over = np.sum(fit.residual**2, axis=1) + 1e-300
+        nearby = left_over @ (fit.profiles > 0.01 * fit.profiles.max(axis=0)) / left_over.sum()
+        local = self.noise_variance + nearby * fit.misfit**2 / _FEWEST_ERRORS  # a distant misfit does no harm
+        return np.sqrt(local * (np.abs(from_forms) + np.sum(inverse**2, axis=1) / lengths**2))
 
     def _bounds(self) -> tuple[Floats, Floats]:
         span = self.t[-1] - self.t[0]
@@ -100,7 +106,7 @@ class ShapeFitter:
         return np.array(low), np.array([self.t[-1] + span, math.log(span), MOST_SKEW - SKEW_STEP, 1, 1, 1])
 
     def _variance(self, fit: ShapeFit) -> float:
-        return self.noise_variance + fit.misfit**2 / _MISFIT_DIMENSIONS
+        return self.noise_variance + fit.misfit**2 / _MISFIT_ERRORS
 
     def _solved(self, forms: Floats) -> tuple[Floats, Floats, Floats]:
         profiles = without(self.background, curves(self.t, forms))

@@ -18,7 +18,10 @@ from .shape_fit import APEX, ShapeFit, ShapeFitter, curves
 NOT_UNIQUE = 0.05  # an area less certain than this is flagged
 POOR_FIT = 0.1  # of the signal, beyond noise
 _UNKNOWN = 1.0  # an area less certain than this is not given
+_FAR_BASELINE = 0.02  # what a baseline drawn from further away adds to an area's uncertainty
 _MOST_POINTS = 240
+_STRONG = 20  # times the noise limit; in a weaker free profile, clipping the noise at zero adds area
+_SAME_PROFILE = 0.99  # cosine
 _DEEP_OVERLAP = 0.01  # cosine between profiles; Gaussians have this at Rs 1.07
 
 
@@ -50,20 +53,23 @@ class _Unmixing:
         self.used = linear if linear.sum() >= LEAST_WAVELENGTHS else np.ones_like(linear)
         self.weights = detector.weights[self.used] * math.sqrt(bunch)
         self.weighted = self.above[:, self.used] * self.weights
+        self.artefacts = detector.artefacts(window.rows)
         # With no flanks to hold it, a fitted background would sink and let the peaks grow.
         background = drift(self.t.size) if window.has_flanks else np.empty((self.t.size, 0))
         self.fitter = ShapeFitter(self.t, self.weighted, background, detector.noise_limit(len(raw)))
 
     def cluster(self) -> Cluster | None:
-        window, census = self.window, Census(self.fitter, self.weighted, self.detector.artefacts(self.window.rows))
+        window, census = self.window, Census(self.fitter, self.weighted, self.artefacts, not self.in_range.all())
         ratio = impurity_ratio(self.detector, self.detector.rows(window.start_min, window.end_min))
         rank = 1 if ratio is not None and ratio <= 1 and window.has_flanks else census.spectral_rank()
         fit = census.compounds(window.peaks + window.neighbours, rank)
         if fit.sizes.min() < self.fitter.noise_limit:
             return None
-        free = window.has_flanks and _stand_apart(fit)
-        solution = self._free(fit) if free else self._shaped(fit)
-        if not (components := self._components(fit, solution)):
+        strong = fit.sizes.min() > _STRONG * self.fitter.noise_limit
+        free = self._free(fit) if window.has_flanks and strong and _stand_apart(fit) else None
+        solution = free or self._shaped(fit)
+        impure = ratio is not None and ratio > 1 and len(fit.forms) == 1
+        if not (components := self._components(fit, solution, impure)):
             return None
         whole, left_over = solution.above, solution.above - solution.profiles @ solution.spectra
         lack = np.linalg.norm(left_over[:, self.used] * self.weights) / np.linalg.norm(
@@ -81,9 +87,12 @@ class _Unmixing:
             measured=whole.mean(axis=1),
         )
 
-    def _free(self, fit: ShapeFit) -> _Solution:
+    def _free(self, fit: ShapeFit) -> _Solution | None:
+        """With no shape assumed; None if the profiles then drift off to something else, such as the background."""
         profiles = alternate(self.weighted, fit.spectra).profiles
-        profiles = profiles / np.maximum(profiles.max(axis=0), 1e-300)
+        if cosines(np.stack([profiles.T, fit.profiles.T], axis=1))[:, 0, 1].min() < _SAME_PROFILE:
+            return None
+        profiles = profiles / profiles.max(axis=0)
         tops = np.maximum(profiles - 0.9, 1e-300)
         apexes = self.t @ tops / tops.sum(axis=0) if fit.misfit else fit.forms[:, APEX]
         spectra = self._spectra(profiles, np.empty((self.t.size, 0)))
@@ -108,17 +117,22 @@ class _Unmixing:
                 spectra[:, [column]] = non_negative(without(slow, profiles[rows]), without(slow, signal))
         return spectra
 
-    def _components(self, fit: ShapeFit, solution: _Solution) -> tuple[Component, ...]:
+    def _components(self, fit: ShapeFit, solution: _Solution, impure: bool) -> tuple[Component, ...]:
         """Those that are the window's own."""
         heights, strongest = solution.spectra.max(axis=1), solution.spectra.argmax(axis=1)
-        uncertainty, sines = 2 * self.fitter.area_sd(fit), selectivity(solution.profiles.T, solution.spectra)
+        uncertainty = np.hypot(
+            2 * self.fitter.area_sd(fit), self.artefacts + _FAR_BASELINE * (not self.window.has_flanks)
+        )
+        sines, ends = selectivity(solution.profiles.T, solution.spectra), self.detector.spectra.t_min[[0, -1]]
         overlapped = _pair_cosines(fit.profiles.T) > _DEEP_OVERLAP
         marks = {
             "overlapped": overlapped.any(axis=1),
             "same_spectrum": (overlapped & (_pair_cosines(fit.spectra) > SAME_SPECTRUM)).any(axis=1),
             "not_unique": uncertainty > NOT_UNIQUE,
+            "impure": np.full(heights.size, impure),
             "poor_fit": np.full(heights.size, fit.misfit > POOR_FIT * np.linalg.norm(fit.sizes)),
             "no_baseline": np.full(heights.size, not self.window.has_flanks),
+            "cut_off": curves(ends, fit.forms).max(axis=0) > 0.01,
             "saturated": (~self.in_range[:, strongest] & (solution.profiles > 0.5)).any(axis=0),
         }
         return tuple(
