@@ -140,7 +140,8 @@ def _scatter(setup: Setup, passage: Passage, marked: bool) -> Floats:
 def _pressure(setup: Setup, end_min: float) -> float | None:
     """The highest of the run. By Darcy's law each column's is in proportion to its length and to the flow."""
     t_min = np.linspace(0, end_min, 101)
-    factors = {**setup.start, "phi": setup.phi.at(t_min - setup.dwell_min), "temperature": setup.temperature.at(t_min)}
+    factors: dict[str, Floats | float] = {**setup.start, "temperature": setup.temperature.at(t_min)}
+    factors["phi"] = setup.phi.at(t_min - setup.dwell_min)
     total = np.zeros(len(t_min))
     for stage in setup.stages:
         pressure = stage.column.pressure_at(factors)
