@@ -13,6 +13,7 @@ from ..parsers.source import Source, load
 from ..pipeline.errors import IncompleteFile, InputError
 from ..pipeline.run import Run, Trace
 from ..pipeline.signal.measure import measure
+from ..pipeline.spectra.purity import flag_impure
 from .curves import pack
 from .files import Outcome
 from .inbox import stamp_of
@@ -70,6 +71,8 @@ def _measure(source: Source, job: Job, recipes: Recipes, blanks: dict[Path, Run]
         blanks[recipe.blank] = read(recipe.blank, options)
     is_the_blank = recipe.blank is not None and recipe.blank.resolve() == job.arrival.path
     measurement = measure(run, recipe.peaks, blanks[recipe.blank] if recipe.blank and not is_the_blank else None)
+    if run.spectra:
+        measurement = flag_impure(measurement, run.spectra)
     summary = Summary(
         sha256=source.sha256,
         recipe=recipe.text,

@@ -111,7 +111,9 @@ def test_overdue_ticks_and_old_records_are_deleted():
             runs[minutes] = client.create_flow_run_from_deployment(deployment, state=state).id
             if minutes <= -30:
                 client.set_flow_run_state(runs[minutes], Completed(), force=True)
-                client.create_artifact(ArtifactCreate(type="markdown", data=f"tick {minutes}", flow_run_id=runs[minutes]))
+                client.create_artifact(
+                    ArtifactCreate(type="markdown", data=f"tick {minutes}", flow_run_id=runs[minutes])
+                )
         tidy(keep=1, deployment_id=str(deployment))
         assert {run.id for run in client.read_flow_runs() if run.deployment_id == deployment} == {runs[-30], runs[10]}
         assert [each.data for each in client.read_artifacts() if each.data.startswith("tick")] == ["tick -30"]
