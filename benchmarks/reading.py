@@ -41,14 +41,14 @@ def bare_netcdf(path: Path) -> object:
         return file.__dict__, [variable[...] for variable in file.variables.values()]
 
 
-def best_times(*calls: Callable[[], object], repeats: int) -> list[float]:
-    """The least CPU time of each. The calls take turns, so that all meet the same machine."""
-    times = np.empty((repeats, len(calls)))
-    for turn, index in np.ndindex(times.shape):
-        start = time.process_time()
+def best_times(*calls: Callable[[], object], repeats: int) -> np.ndarray:
+    """The least wall time and CPU time of each. The calls take turns, so that all meet the same machine."""
+    times = np.empty((repeats, len(calls), 2))
+    for turn, index in np.ndindex(times.shape[:2]):
+        wall, cpu = time.perf_counter(), time.process_time()
         calls[index]()
-        times[turn, index] = time.process_time() - start
-    return list(times.min(axis=0))
+        times[turn, index] = time.perf_counter() - wall, time.process_time() - cpu
+    return times.min(axis=0)
 
 
 def memory(path: Path) -> tuple[int, int]:
@@ -72,14 +72,14 @@ def compare(
     calls = partial(read, small), partial(read, large), partial(rival, large)
     short, long, theirs = best_times(*calls, repeats=repeats)
     (low, _), (high, arrays) = memory(small), memory(large)
-    show(f"{label}: time / {rival.__name__}", long / theirs, target)
+    show(f"{label}: time / {rival.__name__} (CPU {long[1] / theirs[1]:.2f})", long[0] / theirs[0], target)
     show(f"{label}: peak memory / arrays", high / arrays, 4)
-    show(f"{label}: time / time at a tenth the size", long / short, 12)
+    show(f"{label}: CPU time / that at a tenth the size", long[1] / short[1], 12)
     show(f"{label}: memory / memory at a tenth the size", high / low, 12)
 
 
 def main(folder: Path) -> None:
-    for label, points, channels in (("CSV, 3,000,000 × 2", 3_000_000, 1), ("CSV, 40,000 × 201", 40_000, 200)):
+    for label, points, channels in (("CSV, 2,500,000 × 2", 2_500_000, 1), ("CSV, 30,000 × 201", 30_000, 200)):
         small, large = (write_csv(folder / f"{count}.csv", count, channels) for count in (points // 10, points))
         compare(label, small, large, pd.read_csv, 1.5)
     for points in (18_000, 576_000):
@@ -88,8 +88,8 @@ def main(folder: Path) -> None:
     sequence, names = folder / "sequence.csv", ("file", "instrument", "column", "method", "sample", "role")
     rows = (f"run{number}.cdf,lc1,c18,iso30,mix,standard\n" for number in range(10_000))
     sequence.write_text(",".join(names) + "\n" + "".join(rows), encoding="utf-8")
-    (seconds,) = best_times(partial(read_table, sequence, dict.fromkeys(names, ())), repeats=3)
-    print(f"A sequence of 10,000 rows takes {seconds:.3f} s.")
+    ((_, seconds),) = best_times(partial(read_table, sequence, dict.fromkeys(names, ())), repeats=3)
+    print(f"A sequence of 10,000 rows takes {seconds:.3f} s of CPU.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Rows of numbers in a text file, to an array. Clean stretches are read in C, and the others cell by cell."""
+"""Rows of numbers in a text file, to an array. Clean stretches are read in bulk, and the others cell by cell."""
 
 import io
 import math
@@ -18,8 +18,7 @@ from .text import SPACES, Line, Text, split
 Chunk = tuple[int, int, int]  # its first byte, its end, and its number of lines
 
 _CHUNK = 2**20
-_WORTH_PANDAS = 4 * 2**20  # its parser is the faster, but it is slow to import
-_PANDAS_ROWS = 100
+_WORTH_COMPILING = 4 * 2**20  # below this, loading the compiled scanner takes longer than it saves
 _NOT_THOUSANDS = {
     mark: re.compile(rf"[{group}](?:(?!\d{{3}}(?!\d))|(?<!\d.)|(?<=\d{{4}}.)|(?<=(?<!\d)0.))".encode())
     for mark, group in (".,", ",.")
@@ -50,8 +49,7 @@ class Block:
 
     def numbers(self, columns: Sequence[int], decimal: str | None, notes: list[str]) -> Floats:
         """A row for each line and a column for each of `columns`; NaN where a cell is empty."""
-        size = min(max(_CHUNK, (self.end - self.start) // 10), 16 * _CHUNK)  # few calls to pandas, and little memory
-        chunks = list(self._chunks(self.start, self.end, size))
+        chunks = list(self._chunks(self.start, self.end, _CHUNK))
         check_shape(most := sum(count for _, _, count in chunks), len(columns))
         if most * len(columns) > 10 * (self.end - self.start) + _CHUNK:
             raise InputError("nearly all of its cells are missing", place=self.text.place(self.start))
@@ -135,19 +133,22 @@ class Block:
         if mark == ",":
             chunk = chunk.replace(b",", b".")
         spaced = self.separator == SPACES
-        if not spaced and _count(chunk, self.separator) != count * (self.width - 1):
+        if not spaced and self.end - self.start > _WORTH_COMPILING:
+            from .scan import scan
+
+            values, slots = np.empty((count, len(columns))), np.full(self.width, -1, dtype=np.int64)
+            slots[columns] = np.arange(len(columns))
+            if scan(np.frombuffer(chunk, np.uint8), ord(self.separator), slots, values):
+                return values
+        if not chunk.strip() or (not spaced and _count(chunk, self.separator) != count * (self.width - 1)):
             return None
+        separator, wanted = (None, None) if spaced else (self.separator, columns)
         try:
+            values = np.loadtxt(
+                io.BytesIO(chunk), delimiter=separator, usecols=wanted, comments=None, quotechar='"', ndmin=2
+            )
             if spaced:
-                values = np.loadtxt(io.BytesIO(chunk), comments=None, ndmin=2) if chunk.strip() else np.empty((0, 0))
                 values = values[:, columns] if values.shape[1] == self.width else values[:0]
-            elif self.end - self.start > _WORTH_PANDAS and count > _PANDAS_ROWS:
-                values = _with_pandas(chunk, self.separator, columns)
-            else:
-                stream = io.BytesIO(chunk)
-                values = np.loadtxt(
-                    stream, delimiter=self.separator, usecols=columns, comments=None, quotechar='"', ndmin=2
-                )
         except (ValueError, IndexError):
             return None
         return values if values.shape == (count, len(columns)) and np.isfinite(values).all() else None
@@ -189,18 +190,3 @@ def _count(chunk: bytes | memoryview, sign: str) -> int:
     """Several times as quick as `bytes.count`, in steps that stay in the processor's cache."""
     signs, step = np.frombuffer(chunk, np.uint8), 2**17
     return sum(int(np.count_nonzero(signs[at : at + step] == ord(sign))) for at in range(0, signs.size, step))
-
-
-def _with_pandas(chunk: bytes, separator: str, columns: Sequence[int]) -> Floats:
-    import pandas as pd
-
-    frame = pd.read_csv(
-        io.BytesIO(chunk),
-        sep=separator,
-        header=None,
-        usecols=columns,
-        dtype=np.float64,
-        na_filter=False,
-        low_memory=len(columns) < 10,  # its own smaller chunks pay only for narrow rows
-    )
-    return np.asarray(frame.to_numpy(), dtype=np.float64)

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elute.parsers import block
+from elute.parsers.scan import scan
 from elute.pipeline.errors import IncompleteFile, InputError
 from support.exports import MATRIX, NM, T, Y, cells, read_bytes, rows
 
@@ -102,11 +103,10 @@ def test_any_way_of_writing_a_trace_reads_back(values, style, encoding, end, uni
     assert (trace.name, trace.unit) == ("Intensität", "µV")
 
 
-@pytest.mark.parametrize("worth_pandas", [0, 2**30])
-def test_chunks_join_up_with_either_parser(monkeypatch, worth_pandas):
+@pytest.mark.parametrize("worth_compiling", [0, 2**30])
+def test_chunks_join_up_with_either_parser(monkeypatch, worth_compiling):
     monkeypatch.setattr(block, "_CHUNK", 100)
-    monkeypatch.setattr(block, "_PANDAS_ROWS", 0)
-    monkeypatch.setattr(block, "_WORTH_PANDAS", worth_pandas)
+    monkeypatch.setattr(block, "_WORTH_COMPILING", worth_compiling)
     run = read_bytes(CLEAN.replace("0.500000,-2.000000", "0.500000,").replace("\n1.5", "\n\n1.5"))
     assert run.traces[0].signal == pytest.approx(np.delete(Y, 30))
     assert run.notes == ("Points of Signal with an empty cell were left out: 1.",)
@@ -187,3 +187,13 @@ def test_a_fault_is_named_with_its_place(text, message):
 def test_a_row_cut_in_the_middle_is_incomplete(lost):
     with pytest.raises(IncompleteFile, match="line 122"):
         read_bytes(CLEAN[:-lost])
+
+
+@settings(max_examples=400)
+@given(st.one_of(st.text("0123456789.eE+- ", max_size=8), st.floats(-1e9, 1e9).map(repr), st.integers().map(str)))
+def test_the_compiled_scanner_agrees_with_python_or_declines(cell):
+    values = np.empty((1, 2))
+    if scan(np.frombuffer(f"1.5,n.a.,{cell}\r\n".encode(), np.uint8), ord(","), np.array([0, -1, 1]), values):
+        assert list(values[0]) == pytest.approx([1.5, float(cell)], rel=5e-16, abs=0)
+    else:
+        assert not cell.isdigit() or len(cell) > 30
