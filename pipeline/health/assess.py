@@ -39,7 +39,7 @@ def assess(history: History, like: ColumnModel | None = None) -> Health:
     alerts, watched = monitor(history, charted, tracks.at_the_time)
     usable, unusable = sound_runs(history, [(own, _in_hindsight(history, own.readings, tracks)) for own in watched])
     new = new_column(history, usable, like)
-    model, model_files = todays_column(new, usable, history.use)
+    model, model_files = todays_column(new, usable, history.now)
 
     routine = _routine(history, watched)
     methods = tuple(_method_health(history, own, tracks, own in routine) for own in watched)

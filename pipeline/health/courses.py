@@ -15,7 +15,7 @@ from ..retention.model import ColumnModel
 from .findings import Course
 from .forecast import injections_left, is_trend
 from .history import History
-from .lines import stretches
+from .lines import starting_value, stretches
 from .monitoring import Watched
 from .ruler import Ruler
 from .series import Series, series_for
@@ -70,9 +70,9 @@ def _since_new(leader: Watched, started: Sequence[Watched], values_of: Callable[
     lines = [stretches(own.readings.uses, values_of(own), _NOISE[key]) for own in (leader, *earlier)]
     if not lines[0]:
         return values_of(leader)
-    first = lines[0][0]
+    first, values = lines[0][0], values_of(leader)
     before = np.interp(first.first, *joined([curve_of(own, None) for own in lines if own]))
-    return np.asarray(values_of(leader) - first.at(first.first) + before)
+    return np.asarray(values - starting_value(leader.readings.uses, values, first, _NOISE[key]) + before)
 
 
 def _steady_shifts(watched: Watched) -> Floats:
@@ -90,7 +90,7 @@ def _retention(
     values = _since_new(leader, started, _steady_shifts, key)
     if not (lines := stretches(leader.readings.uses, values, _NOISE[key])):
         return None
-    today = lines[-1].at(history.use)
+    today = lines[-1].at(history.now)
     if model and abs(today) > _CLEAR_SHIFT and (leader.series.is_programmed or not leader.series.is_own):
         own = series_for(history, leader.series.mixture_name, leader.series.mixture.method, leader.series.instrument)
         scale = (_modelled_shift(model, own) or today) / today
@@ -157,11 +157,11 @@ def _course(
     if not (lines := stretches(uses, levelled, _NOISE[key])):
         return None
     line, points = lines[-1], (tuple(uses[seen].astype(int).tolist()), tuple(values[seen].tolist()))
-    course = Course(key, label, watched.series.method, *points, limit, line.at(history.use), int(line.first))
+    course = Course(key, label, watched.series.method, *points, limit, line.at(history.now), int(line.first))
     falling = key.startswith("min") or limit < 0
     nearing = (line.slope < 0) == falling and is_trend(line, _NOISE[key])
     if is_past(course, course.today):
         left = (0, 0, 0) if was_ever_met(course) else None
     else:
-        left = injections_left(line, limit, history.use) if nearing else None
+        left = injections_left(line, limit, history.now) if nearing else None
     return replace(course, per_injection=line.slope if nearing else None, injections_left=left)

@@ -41,3 +41,8 @@ class History:
     mixtures: Mapping[str, Mixture]
     instruments: Mapping[str, Instrument] = field(default_factory=dict)
     limits: Limits = field(default_factory=Limits)
+
+    @property
+    def now(self) -> int:
+        """The use at the latest injection, which is what today means."""
+        return max(self.use - 1, self.standards[-1].use if self.standards else 0)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Floats
 
-_SHORTEST = 4  # runs in a stretch
+_SHORTEST_FIRST, _SHORTEST_LAST = 2, 4  # runs either side of a break; a column may be scouted with two
+_FIRST_RUNS, _LATEST_ONSET = 40, 8
 _BREAK = 20.0  # the χ² that a break must gain
 _MOST_CORRELATION = 0.9
 
@@ -52,6 +53,17 @@ def stretches(uses: Floats, values: Floats, noise: float) -> list[Line]:
     return lines
 
 
+def starting_value(uses: Floats, values: Floats, first: Line, noise: float) -> float:
+    """Where the `first` stretch began. Wear may have set in a few runs later, so each onset is weighed by its fit."""
+    runs = np.flatnonzero(np.isfinite(values))[: min(first.count, _FIRST_RUNS)]
+    x, y = uses[runs], values[runs]
+    fits = [_line(np.maximum(x, onset), y, noise) for onset in x[: 1 + min(len(x) // 4, _LATEST_ONSET)]]
+    squares = np.array([residuals @ residuals + 2 * noise**2 for _, residuals in fits])
+    return float(
+        np.average([line.at(line.first) for line, _ in fits], weights=(squares.min() / squares) ** (len(x) / 2))
+    )
+
+
 def _line(x: Floats, y: Floats, noise: float) -> tuple[Line, Floats]:
     centre, level = float(x.mean()), float(y.mean())
     spread = float(np.sum((x - centre) ** 2))
@@ -70,14 +82,20 @@ def _effective_sd(residuals: Floats, fitted: int, noise: float) -> float:
 
 
 def _best_break(x: Floats, y: Floats, noise: float) -> int:
-    if len(x) < 2 * _SHORTEST:
+    if len(x) < _SHORTEST_FIRST + _SHORTEST_LAST:
         return 0
     whole = _line(x, y, noise)[1]
     gains = _explained(x, whole)[:-1] + _explained(x[::-1], whole[::-1])[-2::-1]
-    cut = _SHORTEST + int(gains[_SHORTEST - 1 : len(x) - _SHORTEST].argmax())
-    parts = np.concatenate([_line(x[:cut], y[:cut], noise)[1], _line(x[cut:], y[cut:], noise)[1]])
+    cut = _SHORTEST_FIRST + int(gains[_SHORTEST_FIRST - 1 : len(x) - _SHORTEST_LAST].argmax())
+    later, errors = _line(x[cut:], y[cut:], noise)
+    parts = np.concatenate([_line(x[:cut], y[:cut], noise)[1], errors])
     matters = np.abs(whole - parts).max() > noise
-    return cut if matters and gains[cut - 1] > (_BREAK + math.log(len(x))) * _effective_sd(parts, 4, noise) ** 2 else 0
+    sd = _effective_sd(parts, 4, noise)
+    if not matters or gains[cut - 1] < (_BREAK + math.log(len(x))) * sd**2:
+        return 0
+    while _SHORTEST_FIRST < cut <= _SHORTEST_LAST and abs(y[cut - 1] - later.at(x[cut - 1])) < 2.5 * sd:
+        cut -= 1  # a line through so few runs can swallow the first of the next stretch
+    return cut
 
 
 def _explained(x: Floats, y: Floats) -> Floats:

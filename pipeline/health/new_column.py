@@ -64,7 +64,7 @@ def _fitted(history: History, every: Sequence[Ruled]) -> tuple[NewColumn, bool]:
 
 def _as_if_new(history: History, every: Sequence[Ruled]) -> tuple[list[Observation], bool]:
     """Each method's first runs, less the wear that other methods showed by then; and whether that was much."""
-    wear, observations, most = Wear([ruled.drift() for ruled in every], history.use), [], 0.0
+    wear, observations, most = Wear([ruled.drift() for ruled in every], history.now), [], 0.0
     for ruled in every:
         runs = ruled.runs
         for row, use, shifts in zip(runs.rows[:_RUNS_PER_METHOD].tolist(), runs.uses, ruled.shifts, strict=False):
@@ -92,7 +92,7 @@ def _carried_over(history: History, every: Sequence[SoundRuns], like: ColumnMode
     column = _with_dead_time(column, every[0])
     ruled = [runs.on(column) for runs in every]
     observations, _ = _as_if_new(history, ruled)
-    wear, probes = Wear([own.drift() for own in ruled], history.use), []
+    wear, probes = Wear([own.drift() for own in ruled], history.now), []
     for number, own in enumerate(ruled):
         drift, use = own.drift(), float(own.runs.uses[0])
         for name, worn in zip(own.names, wear.at(use, own.names), strict=True):

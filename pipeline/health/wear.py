@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,6 +36,11 @@ def drift_of(uses: Floats, shifts: Floats, names: Sequence[str]) -> Drift:
 
 def curve_of(lines: Sequence[Line], until: float | None) -> Curve:
     points = [(use, line.at(use)) for line in lines for use in (line.first, line.last)]
+    for before, after in pairwise(lines):  # a bend between two runs lies where the lines meet
+        if turn := after.credible_slope - before.credible_slope:
+            bend = after.first - (after.at(after.first) - before.at(after.first)) / turn
+            points += [(bend, after.at(bend))] if before.last < bend < after.first else []
+    points.sort(key=lambda point: point[0])
     if until is not None and until > lines[-1].last:
         points.append((until, lines[-1].at(until)))
     uses, values = np.array(points).T
