@@ -1,6 +1,6 @@
 """Which bumps are peaks, now that there is a baseline, and where each meets its neighbours."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ DETECTION_LIMIT = 7  # standard deviations of noise; a pharmacopoeial signal-to-
 LEAST_COUNTS = 2.5
 
 
-@dataclass(frozen=True)
-class Band:
+class Band(NamedTuple):
     """A compound's band, in samples. `height` is the signal's at the apex, neighbours included.
 
     `first` and `last` bound the stretch of the trace, clear of the baseline, in which it lies.
@@ -67,17 +66,24 @@ def valley_between(smooth: Floats, before: Band, after: Band) -> int:
     return before.apex + int(smooth[before.apex : after.apex + 1].argmin())
 
 
+def lower_top(smooth: Floats, before: Band, after: Band, valley: int) -> float:
+    """The height of the lower of the maxima either side of a valley."""
+    left = smooth[max(0, before.apex - int(before.sigma)) : valley + 1].max()
+    return float(min(left, smooth[valley : after.apex + int(after.sigma) + 1].max()))
+
+
 def is_parted(smooth: Floats, before: Band, after: Band, noise: float) -> bool:
     """Whether each has a maximum of its own. If not, the lower is a shoulder."""
     valley = valley_between(smooth, before, after)
-    left = smooth[max(0, before.apex - int(before.sigma)) : valley + 1].max()
-    right = smooth[valley : after.apex + int(after.sigma) + 1].max()
-    return before.apex < valley < after.apex and bool(min(left, right) - smooth[valley] > 3 * noise)
+    return (
+        before.apex < valley < after.apex
+        and lower_top(smooth, before, after, valley) > float(smooth[valley]) + 3 * noise
+    )
 
 
 def limits(smooth: Floats, first: int, opening: Band, closing: Band, last: int) -> tuple[int, int]:
     """Where the signal is back on the baseline before one band and after another, within `first` and `last`."""
     first, last = max(first, opening.first), min(last, closing.last)
-    down = np.flatnonzero(smooth[first : opening.apex] <= 0)
-    up = np.flatnonzero(smooth[closing.apex + 1 : last + 1] <= 0)
+    down = (smooth[first : opening.apex] <= 0).nonzero()[0]
+    up = (smooth[closing.apex + 1 : last + 1] <= 0).nonzero()[0]
     return first + int(down[-1]) if down.size else first, closing.apex + 1 + int(up[0]) if up.size else last

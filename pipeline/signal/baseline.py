@@ -8,12 +8,12 @@ from pybaselines.utils import whittaker_smooth
 
 from ..arrays import Floats, Mask
 from .clearings import find_clearings, stretches
-from .detection import DOMINANCE, Bumps, Candidate
+from .detection import Bumps, Candidate
 from .noise import quiet_sd
 from .settings import BaselineMethod
 from .valleys import lift
 
-MOST_BINS = 1500
+MOST_BINS = 1000
 STIFFNESS = 8  # drift is smoothed over this many peak sigmas,
 SUPPLENESS = 70  # but over no more than this part of the run
 
@@ -25,11 +25,15 @@ class Baseline:
     level: Floats
     clear: Mask
 
+    def touches(self, signal: Floats, apex: int, noise: float) -> tuple[int, int]:
+        """The nearest samples either side of an apex at which the signal is on the baseline."""
+        is_on = np.sign(signal[apex] - self.level[apex]) * (signal - self.level) < 2 * noise
+        is_on[[0, -1]] = True
+        return apex - 1 - int(is_on[apex - 1 :: -1].argmax()), apex + 1 + int(is_on[apex + 1 :].argmax())
+
 
 def fit_baseline(signal: Floats, bumps: Bumps, noise: float, method: BaselineMethod = "auto") -> Baseline:
-    """Where the dips outweigh the peaks, the trace is treated as upside down."""
-    down, up = (sum(bump.height for bump in side if bump.lobe.flank < DOMINANCE) for side in (bumps.down, bumps.up))
-    if up > 3 * down:
+    if bumps.is_upside_down:
         upright = _fit(-signal, bumps.inverted(), noise, method)
         return Baseline(-upright.level, upright.clear)
     return _fit(signal, bumps, noise, method)

@@ -67,15 +67,19 @@ def blank_for(trace: Trace, blank: Run | Trace, settings: PeakSettings) -> Float
         other = blank if isinstance(blank, Trace) else choose_trace(blank, settings)
     except InputError as error:
         raise InputError(f"the blank does not match: {error.cause}") from None
-    if trace.unit and other.unit and trace.unit != other.unit:
-        raise InputError(f"the blank is in {other.unit} and the run in {trace.unit}; export both in one unit")
-    t, slack = trace.t_min, BLANK_SHORTFALL * (trace.t_min[-1] - trace.t_min[0])
-    if other.t_min[0] > t[0] + slack or other.t_min[-1] < t[-1] - slack:
+    _check_blank(trace, other)
+    return np.asarray(np.interp(trace.t_min, other.t_min, other.signal))
+
+
+def _check_blank(run: Trace | Spectra, blank: Trace | Spectra) -> None:
+    if run.unit and blank.unit and run.unit != blank.unit:
+        raise InputError(f"the blank is in {blank.unit} and the run in {run.unit}; export both in one unit")
+    t, slack = run.t_min, BLANK_SHORTFALL * (run.t_min[-1] - run.t_min[0])
+    if blank.t_min[0] > t[0] + slack or blank.t_min[-1] < t[-1] - slack:
         raise InputError(
-            f"the blank runs from {other.t_min[0]:.4g} to {other.t_min[-1]:.4g} min, and the run from {t[0]:.4g} to "
+            f"the blank runs from {blank.t_min[0]:.4g} to {blank.t_min[-1]:.4g} min, and the run from {t[0]:.4g} to "
             f"{t[-1]:.4g}; give a blank of the same method"
         )
-    return np.asarray(np.interp(t, other.t_min, other.signal))
 
 
 def less_blank_spectra(spectra: Spectra, blank: Run | Trace | None) -> Spectra:
@@ -83,6 +87,7 @@ def less_blank_spectra(spectra: Spectra, blank: Run | Trace | None) -> Spectra:
     other = blank.spectra if isinstance(blank, Run) else None
     if other is None or not np.array_equal(other.wavelengths_nm, spectra.wavelengths_nm):
         return spectra
+    _check_blank(spectra, other)
     columns = [np.interp(spectra.t_min, other.t_min, column) for column in other.absorbance.T]
     return replace(spectra, absorbance=spectra.absorbance - np.column_stack(columns))
 

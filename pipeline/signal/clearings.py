@@ -20,7 +20,8 @@ def stretches(mask: Mask) -> Integers:
 def find_clearings(signal: Floats, bumps: list[Candidate], noise: float) -> Mask:
     """True where the signal is baseline."""
     groups = _grouped(bumps, signal.size)
-    sums = np.concatenate([[0], np.cumsum(signal - signal[0])])
+    sums = np.zeros(signal.size + 1)
+    np.cumsum(signal - signal[0], out=sums[1:])
     clear = np.ones(signal.size, dtype=bool)
     before, sigma_before = 0, 0.0
     for index, (first, last, members) in enumerate(groups):
@@ -87,4 +88,4 @@ def _settles(sums: Floats, end: int, other_end: int, stride: int, least: float, 
 def _mean(sums: Floats, centre: int, half: int) -> float:
     centre = min(max(centre, 0), sums.size - 2)
     half = min(half, centre, sums.size - 2 - centre)
-    return float(sums[centre + half + 1] - sums[centre - half]) / (2 * half + 1)
+    return float(sums.item(centre + half + 1) - sums.item(centre - half)) / (2 * half + 1)

@@ -1,81 +1,90 @@
 """How a peak stands out from what is around it: its valleys, its prominence and the noise."""
 
-from dataclasses import dataclass
+from bisect import bisect_left
 from itertools import pairwise
-
-import numpy as np
+from typing import NamedTuple
 
 from ..arrays import Floats, Mask
+from .bands import is_parted, lower_top, valley_between
 from .clearings import stretches
 from .integration import Share
+from .kernels import compiled
 from .prominence import prominent_areas
 
 NOISE_WINDOW = 5  # widths at half height, as the pharmacopoeias ask
 FEWEST_NOISE_SAMPLES = 20
 
 
-@dataclass(frozen=True)
-class Standing:
+class Standing(NamedTuple):
     """Areas are in samples. A shoulder has none: prominence belongs to a maximum."""
 
-    peak_to_valley: float | None = None
+    peak_to_valley: float | None
+    is_shoulder: bool = True
     prominent_area: float | None = None
     tangent_area: float | None = None
 
 
 def standings(shares: list[Share], above: Floats, smooth: Floats, noise: float) -> list[Standing]:
     """Of each share, from the signal as recorded, whatever way its area was shared out."""
-    maxima, ratios = _maxima(shares, smooth, noise)
-    result = [Standing(ratio) for ratio in ratios]
-    for members, first, last in maxima:
-        owner = max(members, key=lambda index: smooth[shares[index].band.apex])
-        first = max(first, min(shares[index].first for index in members))
-        last = min(last, max(shares[index].last for index in members))
-        apex = shares[owner].band.apex - first
-        if 0 < apex < last - first:
-            span = slice(first, last + 1)
-            result[owner] = Standing(ratios[owner], *prominent_areas(smooth[span], above[span], apex))
-    return result
-
-
-def _maxima(
-    shares: list[Share], smooth: Floats, noise: float
-) -> tuple[list[tuple[range, int, int]], list[float | None]]:
-    """The shares under each maximum, with the valleys that bound it, and each share's worse peak-to-valley ratio."""
-    from .bands import is_parted, valley_between
-
-    maxima, ratios = [], [np.inf] * len(shares)
+    ratios = [None, *(_peak_to_valley(smooth, *pair, noise) for pair in pairwise(shares)), None]
+    result = [Standing(min(filter(None, sides), default=None)) for sides in pairwise(ratios)]
     start, first = 0, 0
-    for index, (before, after) in enumerate(pairwise(share.band for share in shares)):
-        valley = valley_between(smooth, before, after)
-        parted = before.last < after.apex or is_parted(smooth, before, after, noise)
-        if parted:
-            maxima.append((range(start, index + 1), first, valley))
-            start, first = index + 1, valley
-        if smooth[valley] > noise and all("overlapped" in share.flags for share in shares[index : index + 2]):
-            left = smooth[max(0, before.apex - int(before.sigma)) : valley + 1].max()
-            right = smooth[valley : after.apex + int(after.sigma) + 1].max()
-            ratio = float(min(left, right) / smooth[valley]) if parted else 1.0
-            ratios[index], ratios[index + 1] = min(ratios[index], ratio), ratio
-    if shares:
-        maxima.append((range(start, len(shares)), first, smooth.size - 1))
-    return maxima, [None if ratio == np.inf else ratio for ratio in ratios]
+    for stop in range(1, len(shares) + 1):
+        if ratios[stop] == 1:
+            continue
+        last = valley_between(smooth, shares[stop - 1].band, shares[stop].band) if stop < len(shares) else smooth.size
+        members = shares[start:stop]
+        owner = max(range(start, stop), key=lambda index: float(smooth[shares[index].band.apex]))
+        low, high = max(first, min(share.first for share in members)), min(last, max(share.last for share in members))
+        apex, span = shares[owner].band.apex - low, slice(low, high + 1)
+        if 0 < apex < high - low:
+            result[owner] = Standing(
+                result[owner].peak_to_valley, False, *prominent_areas(smooth[span], above[span], apex)
+            )
+        start, first = stop, last
+    return result[: len(shares)]
+
+
+def _peak_to_valley(smooth: Floats, before: Share, after: Share, noise: float) -> float | None:
+    """Of two neighbours: None if the signal returns to the baseline between them, and 1 if one is a shoulder."""
+    if before.band.last < after.band.apex or "overlapped" not in before.flags + after.flags:
+        return None
+    valley = valley_between(smooth, before.band, after.band)
+    if smooth[valley] <= noise:
+        return None
+    if not is_parted(smooth, before.band, after.band, noise):
+        return 1.0
+    return lower_top(smooth, before.band, after.band, valley) / float(smooth[valley])
 
 
 class NoiseRange:
     """The pharmacopoeia's h: the range of the noise about a straight line, on the nearest stretch with no peak."""
 
     def __init__(self, signal: Floats, clear: Mask, count: float) -> None:
-        self.signal, self.count, self.stretches = signal, count, stretches(clear).tolist()
-        self.longest = max((stop - start for start, stop in self.stretches), default=0)
+        self._signal, self._count, self._clearings = signal, count, stretches(clear).tolist()
+        self._longest = max((stop - start for start, stop in self._clearings), default=0)
 
-    def near(self, apex: float, w50: float) -> float | None:
-        if self.longest < FEWEST_NOISE_SAMPLES:
+    def near(self, apex: int, w50: float) -> float | None:
+        """`apex` and `w50` are in samples. None if the run has no stretch of baseline to judge by."""
+        if self._longest < FEWEST_NOISE_SAMPLES:
             return None
-        length = min(max(round(NOISE_WINDOW * w50), FEWEST_NOISE_SAMPLES), self.longest)
-        centred = round(apex - length / 2)
-        starts = [min(max(centred, start), stop - length) for start, stop in self.stretches if stop - start >= length]
+        length = min(max(round(NOISE_WINDOW * w50), FEWEST_NOISE_SAMPLES), self._longest)
+        centred, index, starts = apex - length // 2, bisect_left(self._clearings, [apex]), []
+        for side in (range(index - 1, -1, -1), range(index, len(self._clearings))):
+            for start, stop in (self._clearings[i] for i in side):
+                if stop - start >= length:
+                    starts.append(min(max(centred, start), stop - length))
+                    break
         start = min(starts, key=lambda start: abs(start - centred))
-        y, x = self.signal[start : start + length], np.arange(length) - (length - 1) / 2
-        level = y - x * (x @ y) / (x @ x)
-        return max(float(level.max() - level.min()), self.count)
+        return max(_range_about_line(self._signal[start : start + length]), self._count)
+
+
+@compiled
+def _range_about_line(y: Floats) -> float:
+    middle, slope = (y.size - 1) / 2, 0.0
+    for i in range(y.size):
+        slope += (i - middle) * y[i] * 12 / (y.size * (y.size**2 - 1.0))
+    low = high = y[0]
+    for i in range(y.size):
+        low, high = min(low, y[i] - slope * i), max(high, y[i] - slope * i)
+    return float(high - low)

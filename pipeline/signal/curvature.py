@@ -3,14 +3,13 @@
 Curvature is blind to a baseline's level and slope, and it shows a shoulder that has no maximum of its own.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Integers, Mask
 from .kernels import compiled
 from .noise import quiet_sd, roughness
 
@@ -20,8 +19,9 @@ PARTING = 10.0  # standard deviations by which curvature must fall between two l
 # of the baseline has a side that does neither.
 CLEAR_FOOT, LEAST_FOOT, LEAST_FALL = 0.25, 0.03, 0.06
 STEEPEST_GROUND = 1.2  # on a steeper flank, a lobe cannot be told from the detector's own unevenness
+COUNT_BEND = 0.03  # of one count: the least noise, so that a flicker of the last digit is no lobe
 FEWEST_SAMPLES = 48  # at the coarsest scale
-_BINOMIAL = np.array([math.comb(12, k) for k in range(13)]) / 2**12  # nearly Gaussian, of variance 3
+_BINOMIAL = np.array([1, 6, 15, 20, 15, 6, 1]) / 64  # twice over, nearly a Gaussian of variance 3
 _LINE_ONWARDS = np.vander(np.arange(-7, 0), 2) @ np.linalg.pinv(np.vander(np.arange(5), 2))
 
 
@@ -40,7 +40,8 @@ class Lobe(NamedTuple):
     """A stretch that bends down. Positions are in samples, and `strength` is in the signal's unit.
 
     It runs between the inflections `left` and `right`; the flanks that bend up again end at `start` and `end`.
-    `flank` is the sharpest bend of either flank over the lobe's.
+    `flank` is the sharpest bend of either flank over the lobe's. `fall` is the gentler side's slope at its inflection,
+    over the lobe's whole change of slope.
     """
 
     apex: float
@@ -50,7 +51,11 @@ class Lobe(NamedTuple):
     end: float
     strength: float
     flank: float
-    is_maximum: bool
+    fall: float
+
+    @property
+    def is_maximum(self) -> bool:
+        return self.fall > LEAST_FALL
 
 
 def scales(signal: Floats, count: float) -> Iterator[Scale]:
@@ -58,41 +63,40 @@ def scales(signal: Floats, count: float) -> Iterator[Scale]:
 
     So correlated noise, pump ripple and a wandering baseline each raise the threshold at their own scale only.
     """
-    where, rough = roughness(signal, count / 4)
-    smooth = np.convolve(_extended(signal)[5:-5], [0.25, 0.5, 0.25], "valid")
+    rough, extended = roughness(signal, count / 4), _extended(signal)
+    smooth = np.correlate(extended[5:-5], [0.25, 0.5, 0.25])
     step, variance, sd = 1, 0.5, 0.0
     busy = np.zeros(signal.size, dtype=bool)
     while True:
-        bend = np.convolve(smooth, [-1.0, 2.0, -1.0], "valid")
+        bend = np.correlate(smooth, [-1.0, 2.0, -1.0])
         calm = bend[~busy]
         if calm.size >= FEWEST_SAMPLES or not sd:
             # In a crowded run, what looks calm is smaller peaks, whose bend grows far faster than noise's does.
             most = 1.3 * sd if step > 1 and 3 * calm.size < bend.size else np.inf
-            sd = max(min(quiet_sd(calm), most), 0.03 * count * step**2 / variance)
-        noise = (
-            sd * np.interp(np.arange(0, step * bend.size, step), where, rough)
-            if rough.max() > 1
-            else np.full(bend.size, sd)
-        )
+            sd = max(min(quiet_sd(calm), most), COUNT_BEND * count * step**2 / variance)
+        noise = sd * rough[::step]
         yield Scale(step, (variance + step**2 / 6) ** 0.5, smooth, bend, noise)
         busy = _widened(busy | (np.abs(bend) > 5 * noise))
         if variance < 1:
-            source, variance = signal, 3.0
+            variance = 3.0
         elif bend.size < 2 * FEWEST_SAMPLES:
             return
         else:
-            source, busy, step = smooth[1:-1:2], busy[::2], 2 * step
+            extended, busy, step = _extended(smooth[1:-1:2]), busy[::2].copy(), 2 * step
             variance += 3 * step**2
-        smooth = np.convolve(_extended(source), _BINOMIAL, "valid")
+        smooth = np.correlate(np.correlate(extended, _BINOMIAL), _BINOMIAL)
 
 
 def lobes(scale: Scale, sign: int = 1) -> list[Lobe]:
     """The significant lobes of one scale, in order; with a `sign` of −1, those that bend up."""
-    rows = np.empty((scale.bend.size // 2 + 1, 8))
-    rows = rows[: _find_lobes(sign * scale.smooth, sign * scale.bend, scale.noise, rows)]
-    rows[:, :5] *= scale.step
-    rows[:, 5] *= (scale.blur / scale.step) ** 2
-    return [Lobe(*row) for row in rows.tolist()]
+    bend = scale.bend if sign > 0 else -scale.bend
+    significant = (bend > SIGNIFICANCE * scale.noise).nonzero()[0]
+    if not significant.size:
+        return []
+    rows = np.empty((significant.size, len(Lobe._fields)))
+    count = _find_lobes(scale.smooth if sign > 0 else -scale.smooth, bend, scale.noise, significant, rows)
+    rows = rows[:count] * (*[scale.step] * 5, (scale.blur / scale.step) ** 2, 1, 1)
+    return list(map(Lobe._make, rows.tolist()))
 
 
 def _extended(signal: Floats) -> Floats:
@@ -108,23 +112,24 @@ def _widened(mask: Mask) -> Mask:
 
 
 @compiled
-def _find_lobes(smooth: Floats, bend: Floats, noise: Floats, rows: Floats) -> int:
+def _find_lobes(smooth: Floats, bend: Floats, noise: Floats, significant: Integers, rows: Floats) -> int:
     """Fills a row for each lobe, and returns their number. Maxima that no real fall parts are one lobe."""
-    count, size = 0, bend.size
-    top, before, low = -1, 0, 0
-    for i in range(size + 1):
-        if i < size and bend[i] < bend[low]:
-            low = i
-        if i < size and bend[i] <= SIGNIFICANCE * noise[i]:
-            continue
-        if top >= 0:
-            fall = 0.0 if i == size else min(bend[top], bend[i]) - bend[low]
-            if i == size or (low < i and (bend[low] < 0 or fall > max(PARTING * noise[low], bend[low]))):
-                count += _describe(smooth, bend, noise, top, before, low if i < size else size - 1, rows[count])
-                top, before = -1, low
-        if i < size and (top < 0 or bend[i] > bend[top]):
+    count, first = 0, np.int64(0)
+    top = low = significant[0]
+    for k in range(1, significant.size):
+        i = significant[k]
+        for j in range(significant[k - 1] + 1, i + 1):
+            if bend[j] < bend[low]:
+                low = j
+                if bend[j] < 0:
+                    break
+        fall = min(bend[top], bend[i]) - bend[low]
+        if bend[low] < 0 or fall > max(PARTING * noise[low], bend[low]):
+            count += _describe(smooth, bend, noise, top, first, low, rows[count])
+            first, top, low = low, i, i
+        elif bend[i] > bend[top]:
             top = low = i
-    return count
+    return count + _describe(smooth, bend, noise, top, first, bend.size - 1, rows[count])
 
 
 @compiled
@@ -154,7 +159,7 @@ def _describe(smooth: Floats, bend: Floats, noise: Floats, top: int, first: int,
             row[6] = max(row[6], -bend[i] / bend[top])
             i += way
         cut_off = not width < edge < bend.size - width and not 0 <= i < bend.size
-        row[7] *= fall > LEAST_FALL
+        row[7] = min(row[7], fall)
         is_bump &= fall > -STEEPEST_GROUND
         is_bump &= fused or foot > CLEAR_FOOT or (fall > LEAST_FALL and (foot > LEAST_FOOT or cut_off))
         i = edge + side + way * int(0.5 * width)

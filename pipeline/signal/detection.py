@@ -38,6 +38,12 @@ class Bumps:
     down: list[Candidate]
     up: list[Candidate]
 
+    @property
+    def is_upside_down(self) -> bool:
+        """Whether the dips far outweigh the peaks."""
+        down, up = (sum(bump.height for bump in side if bump.lobe.flank < DOMINANCE) for side in (self.down, self.up))
+        return up > 3 * down
+
     def inverted(self) -> "Bumps":
         return Bumps(self.up, self.down)
 
@@ -69,9 +75,9 @@ def _follow(known: list[Candidate], scale: Scale, sign: int) -> None:
         first, last = bisect_left(apexes, lobe.left - margin), bisect_right(apexes, lobe.right + margin)
         if last > first and lobe.right - lobe.left < 2.7 * scale.blur:
             continue  # as narrow as the blur itself: this scale has nothing to add
-        known[first:last] = _reconcile(_candidate(lobe, scale.blur), known[first:last])
-        known.sort(key=lambda candidate: candidate.apex)
-        apexes = [candidate.apex for candidate in known]
+        known[first:last] = inside = sorted(_reconcile(_candidate(lobe, scale.blur), known[first:last]))
+        apexes[first:last] = [candidate.apex for candidate in inside]
+    known.sort()
 
 
 def _reconcile(new: Candidate, inside: list[Candidate]) -> list[Candidate]:
@@ -122,7 +128,7 @@ def _is_beside_one_peak(bump: Candidate, peaks: list[Candidate], apexes: list[fl
     beside = [
         peak for peak in peaks[max(0, index - 1) : index + 1] if abs(peak.apex - bump.apex) < 2 * seen + 3 * peak.sigma
     ]
-    return len(beside) == 1 and bump.sigma < 3 * beside[0].sigma
+    return len(beside) == 1 and bump.sigma < 6 * beside[0].sigma
 
 
 def _candidate(lobe: Lobe, blur: float) -> Candidate:

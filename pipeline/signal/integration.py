@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,11 @@ from .skim import exponential_skim, rider_groups
 
 FUSED = 0.01  # of the lower peak's height: a higher valley has not come back to the baseline
 MOST_COMPONENTS = 8  # in one fit, which bounds its time
+NEGLIGIBLE = 1e-4  # of a component's height
 POOR_FIT = 0.05  # root mean square misfit around a valley, over the lower component's height
 
 
-@dataclass(frozen=True, eq=False)
-class Share:
+class Share(NamedTuple):
     """One peak's part of the signal, from sample `first` on. It stands on `floor`, which is above the baseline."""
 
     band: Band
@@ -32,6 +33,13 @@ class Share:
     @property
     def last(self) -> int:
         return self.first + self.profile.size - 1
+
+    @property
+    def is_peak(self) -> bool:
+        """False for a slope that runs off an end of the record, with its apex beyond."""
+        return 0 < int(self.smooth.argmax()) < self.smooth.size - 1 or (
+            self.integration != "baseline" and self.smooth.size > 2
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +58,7 @@ class Integrator:
 
     def _of_clusters(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
         """Parts the bands wherever the signal comes back to the baseline."""
-        valleys = [valley_between(self.smooth, *pair) for pair in pairwise(bands)]
+        valleys = self._valleys(bands)
         apart = [
             before.last < after.apex or self.smooth[valley] < FUSED * min(before.height, after.height) + self.noise
             for (before, after), valley in zip(pairwise(bands), valleys, strict=True)
@@ -66,26 +74,22 @@ class Integrator:
     def _flagged(self, share: Share, cluster: list[Band]) -> Share:
         """A large peak is none the worse for a valley far below it, however that valley was dealt with."""
         index = [band.apex for band in cluster].index(share.band.apex)
-        beside = cluster[max(0, index - 1) : index + 2]
-        if (
-            max(self.smooth[valley_between(self.smooth, *pair)] for pair in pairwise(beside))
-            < FUSED * share.band.height
-            and share.integration != "skim"
-        ):
-            return replace(share, flags=tuple(flag for flag in share.flags if flag != "poor_fit"))
-        return replace(share, flags=("overlapped", *share.flags))
+        valleys = self._valleys(cluster[max(0, index - 1) : index + 2])
+        if share.integration == "skim" or any(self.smooth[at] > FUSED * share.band.height for at in valleys):
+            return share._replace(flags=("overlapped", *share.flags))
+        return share._replace(flags=tuple(flag for flag in share.flags if flag != "poor_fit"))
+
+    def _valleys(self, bands: list[Band]) -> list[int]:
+        return [valley_between(self.smooth, before, after) for before, after in pairwise(bands)]
 
     def _of_cluster(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
-        if self.overlap != "drop" and (
-            riders := rider_groups(self.smooth, bands, clear_of_parent=self.overlap == "deconvolve")
-        ):
-            yield from self._skimmed(riders, bands, first, last)
-        elif self.overlap != "deconvolve" or any(band.saturated for band in bands):
-            yield from self._dropped(bands, first, last)
-        elif len(bands) > MOST_COMPONENTS:
-            yield from self._halved(bands, first, last)
-        else:
-            yield from self._deconvolved(bands, first, last)
+        fits = self.overlap == "deconvolve" and not any(band.saturated for band in bands)
+        riders = [] if self.overlap == "drop" else rider_groups(self.smooth, bands, clear_of_parent=fits)
+        if riders:
+            return self._skimmed(riders, bands, first, last)
+        if not fits:
+            return self._dropped(bands, first, last)
+        return (self._halved if len(bands) > MOST_COMPONENTS else self._deconvolved)(bands, first, last)
 
     def _whole(self, band: Band, first: int, last: int, integration: str, *flags: str) -> Share:
         span = slice(first, last + 1)
@@ -96,27 +100,27 @@ class Integrator:
             low = bands[group.start - 1].apex if group.start else first
             high = bands[group.stop].apex if group.stop < len(bands) else last
             members = bands[group.start : group.stop]
-            start, floor = exponential_skim(self.smooth, self.above, members, low, high, self.noise)
+            start, floor = exponential_skim(self.smooth, members, low, high, self.noise)
             span = slice(start, start + floor.size)
             on_floor = replace(self, above=self.above[span] - floor, smooth=self.smooth[span] - floor)
             moved = [
-                replace(band, apex=band.apex - start, height=height, first=0, last=floor.size - 1)
+                band._replace(apex=band.apex - start, height=height, first=0, last=floor.size - 1)
                 for band in members
                 if (height := float(on_floor.smooth[band.apex - start])) > 3 * self.noise
             ]
             if not moved:
                 continue
             for share in on_floor._of_cluster(moved, 0, floor.size - 1):
-                band = replace(share.band, apex=share.band.apex + start)
+                band = share.band._replace(apex=share.band.apex + start)
                 under = share.floor + floor[share.first : share.last + 1]
-                yield replace(share, band=band, first=share.first + start, floor=under, integration="skim")
+                yield share._replace(band=band, first=share.first + start, floor=under, integration="skim")
             self.above[span] = self.smooth[span] = floor
         skimmed = {index for group in riders for index in group}
         yield from self._of_clusters([band for i, band in enumerate(bands) if i not in skimmed], first, last)
 
     def _dropped(self, bands: list[Band], first: int, last: int, *flags: str) -> Iterator[Share]:
         """A shoulder has no valley to drop from, so it stays with its peak."""
-        valleys = [valley_between(self.smooth, *pair) for pair in pairwise(bands)]
+        valleys = self._valleys(bands)
         parted = [is_parted(self.smooth, before, after, self.noise) for before, after in pairwise(bands)]
         for group, low, high in _cut(bands, valleys, parted, first, last):
             hidden = ("holds_shoulder",) * (len(group) > 1)
@@ -124,7 +128,7 @@ class Integrator:
 
     def _halved(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
         """Drops a perpendicular in the deepest valley, so that neither side has too many peaks to fit."""
-        valleys = [valley_between(self.smooth, *pair) for pair in pairwise(bands)]
+        valleys = self._valleys(bands)
         depths = [self.smooth[v] / min(a.height, b.height) for v, (a, b) in zip(valleys, pairwise(bands), strict=True)]
         deepest = int(np.argmin(depths))
         for group, low, high in _cut(bands, valleys, [i == deepest for i in range(len(valleys))], first, last):
@@ -148,7 +152,7 @@ class Integrator:
         if riders := [group for group in riders if any(poor[max(0, group.start - 1) : group.stop])]:
             yield from self._skimmed(riders, bands, first, last)
             return
-        valleys = [valley_between(self.smooth, *pair) for pair in pairwise(bands)]
+        valleys = self._valleys(bands)
         drops = [
             bad and is_parted(self.smooth, *pair, self.noise) for bad, pair in zip(poor, pairwise(bands), strict=True)
         ]
@@ -158,25 +162,24 @@ class Integrator:
         for group, low, high in _cut(bands, valleys, drops, first, last):
             for share in self._deconvolved(group, low, high):
                 beside_drop = (share.band is group[0] and low > first) or (share.band is group[-1] and high < last)
-                yield replace(share, flags=("poor_fit", *share.flags)) if beside_drop else share
+                yield share._replace(flags=("poor_fit", *share.flags)) if beside_drop else share
 
     def _fits_poorly(self, misfit: Floats, pair: Floats, before: Band, after: Band, first: int) -> bool:
         around = misfit[max(0, before.apex - first - int(before.sigma)) : after.apex - first + int(after.sigma) + 1]
         return float(around @ around) / around.size > (POOR_FIT * float(pair.max(axis=1).min())) ** 2 + self.noise**2
 
     def _fractions(self, bands: list[Band], curves: Floats, first: int) -> Iterator[Share]:
-        span = slice(first, first + curves.shape[1])
+        span, tops = slice(first, first + curves.shape[1]), curves.max(axis=1)
         # Where the model has died away, what is left of the signal goes to the nearer end of the cluster.
-        trace = 1e-4 * float(curves.max(axis=1).min())
-        weights = curves.copy()
-        weights[0, : bands[0].apex - first] += trace
-        weights[-1, bands[-1].apex - first :] += trace
-        weights /= np.maximum(weights.sum(axis=0), 1e-300)
-        for band, curve, fraction in zip(bands, curves, weights, strict=True):
-            held = np.flatnonzero((curve > 1e-4 * curve.max()) | (fraction > 0.5))
-            own = slice(int(held[0]), int(held[-1]) + 1)
-            profile, smooth = (fraction * self.above[span])[own], (fraction * self.smooth[span])[own]
-            yield Share(band, first + own.start, profile, smooth, 0.0, "deconvolved", ())
+        fractions, trace = curves + 1e-12 * tops.min(), NEGLIGIBLE * tops.min()
+        fractions[0, : bands[0].apex - first] += trace
+        fractions[-1, bands[-1].apex - first :] += trace
+        fractions /= fractions.sum(axis=0)
+        held = (curves >= NEGLIGIBLE * tops[:, None]) | (fractions > 0.5)
+        starts, stops = held.argmax(axis=1).tolist(), (held.shape[1] - held[:, ::-1].argmax(axis=1)).tolist()
+        profiles, smooths = fractions * self.above[span], fractions * self.smooth[span]
+        for i, (band, start, stop) in enumerate(zip(bands, starts, stops, strict=True)):
+            yield Share(band, first + start, profiles[i, start:stop], smooths[i, start:stop], 0.0, "deconvolved", ())
 
 
 def _cut(

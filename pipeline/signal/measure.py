@@ -1,39 +1,31 @@
 """From a run to its measured peaks."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
 from ..run import Run, Spectra, Trace
-from .bands import confirm, smoothed
-from .baseline import Baseline, fit_baseline
-from .channels import blank_for, choose_trace, less_blank_spectra, spectrum_at
+from .bands import Band, confirm, smoothed
+from .channels import MAX_PLOT, blank_for, choose_trace, less_blank_spectra, spectrum_at
 from .contrast import NoiseRange, standings
-from .detection import Bumps, Candidate, find_bumps
 from .integration import Integrator
-from .noise import count_size, noise_sd, quiet_sd
 from .peak import Measurement, Outline, Peak
-from .sampling import Sampled, sample_evenly
 from .saturation import mark_saturated
 from .settings import PeakSettings
-from .spikes import remove_spikes
 from .suitability import describe, resolution
+from .survey import Survey, survey_trace
 
 FEWEST_POINTS = 8
+HIDDEN = 0.05  # of a peak's height: more than this lost in the background of a max plot is flagged
 
 
-@dataclass(frozen=True, eq=False)
-class _Survey:
-    """What is known of a trace before any peak is integrated. `count` is the signal's smallest step."""
-
-    sampled: Sampled
-    spikes: list[int]
-    count: float
-    bumps: Bumps
-    baseline: Baseline
-    noise: float
+class _Found(NamedTuple):
+    peak: Peak
+    outline: Outline
+    band: Band
 
 
 def measure(source: Run | Trace, settings: PeakSettings | None = None, blank: Run | Trace | None = None) -> Measurement:
@@ -43,44 +35,48 @@ def measure(source: Run | Trace, settings: PeakSettings | None = None, blank: Ru
     """
     settings = settings or PeakSettings()
     trace = _checked(choose_trace(source, settings))
+    _check_window(trace, settings)
     spectra = source.spectra if isinstance(source, Run) else None
+    notes = []
     if blank is not None:
-        trace = replace(trace, signal=trace.signal - blank_for(trace, blank, settings))
-        if spectra is not None:
-            spectra = less_blank_spectra(spectra, blank)
-    notes = ["A blank was subtracted."] * (blank is not None)
-    if trace.signal.size < FEWEST_POINTS or trace.signal.min() == trace.signal.max():
-        notes.append("The signal is flat." if trace.signal.size >= FEWEST_POINTS else "Too few points to hold a peak.")
-        return Measurement(trace, trace.signal.copy(), 0.0, (), settings, notes=tuple(notes))
-    survey = _survey(trace, settings)
-    found = _peaks(survey, survey.bumps.down, 1, settings, spectra)
-    if settings.negative:
-        found += _peaks(survey, survey.bumps.up, -1, settings, spectra)
-    found = sorted((pair for pair in found if _wanted(pair[0], settings)), key=lambda pair: pair[0].t_r_min)
-    peaks = [peak for peak, _ in found]
-    peaks[1:] = [replace(after, resolution=resolution(before, after)) for before, after in zip(peaks, peaks[1:])]
+        spectra = less_blank_spectra(spectra, blank) if spectra else None
+        if trace.name == MAX_PLOT and isinstance(source, Run) and spectra and spectra is not source.spectra:
+            trace = replace(trace, signal=spectra.absorbance.max(axis=1))
+        else:
+            trace = replace(trace, signal=trace.signal - blank_for(trace, blank, settings))
+        notes.append("a blank was subtracted")
+    if reason := _why_no_peaks(trace):
+        return Measurement(trace, trace.signal.copy(), 0.0, (), settings, notes=(*notes, reason))
+    survey = survey_trace(trace, settings.baseline)
+    found = _integrate(survey, 1, settings) + (_integrate(survey, -1, settings) if settings.negative else [])
+    found = sorted((each for each in found if _is_wanted(each.peak, settings)), key=lambda each: each.peak.t_r_min)
+    peaks: list[Peak] = []
+    for each in found:
+        peak = _with_spectrum(each, spectra, survey, trace.name == MAX_PLOT) if spectra else each.peak
+        peaks.append(replace(peak, resolution=resolution(peaks[-1], peak)) if peaks else peak)
     return Measurement(
         trace=trace,
-        baseline=np.interp(trace.t_min, survey.sampled.axis(), survey.baseline.level),
+        baseline=survey.sampled.restored(survey.baseline.level, trace.t_min),
         noise=survey.noise,
         peaks=tuple(peaks),
         settings=settings,
-        wavelengths_nm=None if spectra is None else spectra.wavelengths_nm,
-        notes=(*notes, *_notes(survey, settings)),
-        outlines=tuple(outline for _, outline in found),
+        wavelengths_nm=spectra.wavelengths_nm if spectra else None,
+        notes=(*notes, *_notes(survey, settings, peaks)),
+        outlines=tuple(each.outline for each in found),
     )
 
 
 def find_baseline(trace: Trace) -> Floats:
     """The baseline of a trace, at its own times."""
-    if trace.signal.size < FEWEST_POINTS or trace.signal.min() == trace.signal.max():
+    trace = _checked(trace)
+    if _why_no_peaks(trace):
         return trace.signal.copy()
-    survey = _survey(_checked(trace), PeakSettings())
-    return np.asarray(np.interp(trace.t_min, survey.sampled.axis(), survey.baseline.level))
+    survey = survey_trace(trace, "auto")
+    return survey.sampled.restored(survey.baseline.level, trace.t_min)
 
 
 def _checked(trace: Trace) -> Trace:
-    t, signal = np.ascontiguousarray(trace.t_min, dtype=float), np.ascontiguousarray(trace.signal, dtype=float)
+    t, signal = np.array(trace.t_min, dtype=float), np.array(trace.signal, dtype=float)
     if t.ndim != 1 or t.shape != signal.shape or not t.size:
         raise InputError(f"{trace.name} has {t.size} times and {signal.size} values; give one value for each time")
     if not (np.isfinite(t).all() and np.isfinite(signal).all()):
@@ -90,56 +86,39 @@ def _checked(trace: Trace) -> Trace:
     return replace(trace, t_min=t, signal=signal)
 
 
-def _survey(trace: Trace, settings: PeakSettings) -> _Survey:
-    count = count_size(trace.signal)
-    sampled = sample_evenly(trace.t_min, trace.signal)
-    signal, spikes = remove_spikes(sampled.signal, count)
-    bumps = find_bumps(signal, count)
-    noise = noise_sd(signal)
-    baseline = fit_baseline(signal, bumps, noise, settings.baseline)
-    residual = (signal - baseline.level)[baseline.clear]
-    noise = min(quiet_sd(residual), 3 * noise) if residual.size >= 50 and settings.baseline == "auto" else noise
-    return _Survey(replace(sampled, signal=signal), spikes, count, bumps, baseline, max(noise, count / 12**0.5))
+def _check_window(trace: Trace, settings: PeakSettings) -> None:
+    first, last, start, end = trace.t_min[0], trace.t_min[-1], settings.start_min, settings.end_min
+    if (start is not None and start > last) or (end is not None and end < first):
+        raise InputError(f"the time window lies outside the run; choose times from {first:.4g} to {last:.4g} min")
 
 
-def _peaks(
-    survey: _Survey, candidates: list[Candidate], sign: int, settings: PeakSettings, spectra: Spectra | None
-) -> list[tuple[Peak, Outline]]:
-    """Those above the baseline or, with a `sign` of −1, those below it."""
-    sampled, noise, (level, clear) = survey.sampled, survey.noise, (survey.baseline.level, survey.baseline.clear)
+def _why_no_peaks(trace: Trace) -> str | None:
+    if trace.signal.size < FEWEST_POINTS:
+        return "there are too few points to hold a peak"
+    return "the signal is flat" if trace.signal.min() == trace.signal.max() else None
+
+
+def _integrate(survey: Survey, sign: int, settings: PeakSettings) -> list[_Found]:
+    """The peaks above the baseline or, with a `sign` of −1, those below it."""
+    sampled, noise, level, clear = survey.sampled, survey.noise, survey.baseline.level, survey.baseline.clear
     above = sign * (sampled.signal - level)
-    bands = mark_saturated(sign * sampled.signal, above, confirm(above, clear, candidates, noise, survey.count), noise)
+    bands = confirm(above, clear, survey.bumps.down if sign > 0 else survey.bumps.up, noise, survey.count)
+    bands = mark_saturated(sign * sampled.signal, above, bands, noise)
     smooth = smoothed(above, bands, noise)
-    shares = Integrator(above, smooth, noise, settings.overlap).shares(bands)
-    noise_range, step, found = NoiseRange(sampled.signal, clear, survey.count), sampled.step_min, []
+    shares = [share for share in Integrator(above, smooth, noise, settings.overlap).shares(bands) if share.is_peak]
+    noise_range, found = NoiseRange(sampled.signal, clear, survey.count), []
     for share, standing in zip(shares, standings(shares, above, smooth, noise), strict=True):
-        if share.profile.size < 3:
-            continue
-        peak = describe(share, sampled, noise)
-        if peak.area <= 0 or peak.height <= 0:
-            continue
-        h = noise_range.near(share.band.apex, peak.w50_min / step if peak.w50_min else 2.355 * share.band.sigma)
-        prominent, whole = standing.prominent_area, standing.tangent_area
-        flags = ("shoulder",) * (not whole) + ("noise_unknown",) * (h is None) + ("negative",) * (sign < 0)
-        bounds = sampled.minutes(share.band.first), sampled.minutes(share.band.last)
-        peak = replace(
-            peak,
-            height=sign * peak.height,
-            area=sign * peak.area,
-            snr=h and 2 * peak.height / h,
-            peak_to_valley=standing.peak_to_valley,
-            prominence=prominent / whole if whole else None,
-            prominent_area=step * prominent if whole else None,
-            tangent_area=step * whole if whole else None,
-            flags=peak.flags + flags,
-            spectrum=spectra and spectrum_at(spectra, peak.t_r_min, *bounds),
-        )
-        floor = level[share.first : share.last + 1] + sign * share.floor
-        found.append((peak, Outline(sampled.axis(share.first, share.last + 1), floor + sign * share.profile, floor)))
+        peak = describe(share, standing, sampled, noise, noise_range)
+        if peak.area > 0 and peak.height > 0:
+            if sign < 0:
+                peak = replace(peak, height=-peak.height, area=-peak.area, flags=("negative", *peak.flags))
+            floor = level[share.first : share.last + 1] + sign * share.floor
+            outline = Outline(sampled.axis(share.first, share.last + 1), floor + sign * share.profile, floor)
+            found.append(_Found(peak, outline, share.band))
     return found
 
 
-def _wanted(peak: Peak, settings: PeakSettings) -> bool:
+def _is_wanted(peak: Peak, settings: PeakSettings) -> bool:
     return (
         (settings.start_min is None or peak.t_r_min >= settings.start_min)
         and (settings.end_min is None or peak.t_r_min <= settings.end_min)
@@ -148,5 +127,26 @@ def _wanted(peak: Peak, settings: PeakSettings) -> bool:
     )
 
 
-def _notes(survey: _Survey, settings: PeakSettings) -> list[str]:
-    return []
+def _with_spectrum(found: _Found, spectra: Spectra, survey: Survey, is_max_plot: bool) -> Peak:
+    """On a max plot, a background that absorbs at another wavelength hides the foot of the peak."""
+    peak, sampled = found.peak, survey.sampled
+    before, after = (
+        sampled.minutes(sample) for sample in survey.baseline.touches(sampled.signal, found.band.apex, survey.noise)
+    )
+    spectrum = spectrum_at(spectra, peak.t_r_min, before, after)
+    apex = round((peak.t_r_min - sampled.first_min) / sampled.step_min)
+    seen = sampled.signal[apex] - survey.baseline.level[apex]
+    is_hidden = is_max_plot and spectrum is not None and max(spectrum) - seen > HIDDEN * abs(seen) + 5 * survey.noise
+    return replace(peak, spectrum=spectrum, flags=peak.flags + ("background",) * bool(is_hidden))
+
+
+def _notes(survey: Survey, settings: PeakSettings, peaks: list[Peak]) -> list[str]:
+    notes = []
+    if count := len(survey.spikes):
+        times = ", ".join(f"{survey.sampled.minutes(sample):.2f}" for sample in survey.spikes[:5])
+        notes.append(f"left out {count} spike{'s' * (count > 1)}, at {times}{' ...' * (count > 5)} min")
+    if survey.bumps.is_upside_down and not settings.negative:
+        notes.append("the largest peaks point down; --negative (negative = true) measures them")
+    if any("background" in peak.flags for peak in peaks):
+        notes.append("the eluent's own absorbance hides part of some peaks on the max plot; choose a wavelength")
+    return notes

@@ -18,6 +18,7 @@ class Sampled:
     first_min: float
     step_min: float
     signal: Floats
+    is_as_recorded: bool = True
     gaps: tuple[tuple[float, float], ...] = ()
 
     def minutes(self, sample: float) -> float:
@@ -25,6 +26,10 @@ class Sampled:
 
     def axis(self, start: int = 0, stop: int | None = None) -> Floats:
         return self.first_min + self.step_min * np.arange(start, self.signal.size if stop is None else stop, 1.0)
+
+    def restored(self, values: Floats, t: Floats) -> Floats:
+        """Values on the even axis, at the times that were recorded."""
+        return values if self.is_as_recorded else np.asarray(np.interp(t, self.axis(), values))
 
 
 def sample_evenly(t: Floats, signal: Floats) -> Sampled:
@@ -44,7 +49,7 @@ def sample_evenly(t: Floats, signal: Floats) -> Sampled:
     for start, end in gaps:
         inside = slice(int(start) + 1, int(np.ceil(end)))
         even[inside] = np.interp(grid[inside], at, signal)
-    return Sampled(first, span / grid[-1], even, gaps)
+    return Sampled(first, span / grid[-1], even, False, gaps)
 
 
 def _positions(t: Floats, step: float, count: int) -> Floats:

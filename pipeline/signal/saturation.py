@@ -1,9 +1,5 @@
 """Peaks whose tops the detector has cut off."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from ..arrays import Floats
 from .bands import Band
 from .clearings import stretches
@@ -15,27 +11,27 @@ FLATNESS = 0.45
 
 def mark_saturated(signal: Floats, above: Floats, bands: list[Band], noise: float) -> list[Band]:
     """Makes one flagged band of all that was found on each flat top at the ceiling of the signal."""
-    ceiling = float(signal.max())
-    height = float(above[signal.argmax()])
+    highest = int(signal.argmax())
+    ceiling, height = float(signal[highest]), float(above[highest])
     if height < 100 * noise:
         return bands
     for start, stop in stretches(signal >= ceiling - 0.03 * height).tolist():
         middle = (start + stop - 1) // 2
-        low = above <= above[middle] / 2
-        before, after = np.flatnonzero(low[:middle]), np.flatnonzero(low[middle:])
-        first, last = int(before[-1]) if before.size else 0, middle + int(after[0]) if after.size else signal.size - 1
-        top = signal[start:stop]
-        if _is_clipped(top, ceiling, noise) or stop - start - 1 > max(FLATNESS * (last - first), FEWEST_CLIPPED):
-            reach = max(2, (last - first - (stop - start)) // 2)
-            on_top = [band for band in bands if start - reach <= band.apex <= stop + reach]
-            if on_top:
+        w50 = _width_at_half_height(above, middle)
+        is_flat = stop - start - 1 > max(FLATNESS * w50, FEWEST_CLIPPED)
+        if is_flat or _is_clipped(signal[start:stop], ceiling, noise):
+            reach = max(2, (w50 - (stop - start)) // 2)
+            if on_top := [band for band in bands if start - reach <= band.apex <= stop + reach]:
                 level = float(above[middle])
-                merged = replace(
-                    on_top[0], apex=middle, sigma=(last - first) / 2.355, height=level, own_height=level,
-                    last=on_top[-1].last, saturated=True,
-                )  # fmt: skip
-                bands = sorted([merged, *(band for band in bands if band not in on_top)], key=lambda band: band.apex)
+                merged = Band(middle, w50 / 2.355, level, level, on_top[0].first, on_top[-1].last, saturated=True)
+                bands = sorted([merged, *(band for band in bands if band not in on_top)])
     return bands
+
+
+def _width_at_half_height(above: Floats, apex: int) -> int:
+    is_low = above <= above[apex] / 2
+    is_low[[0, -1]] = True
+    return int(is_low[apex::-1].argmax() + is_low[apex:].argmax())
 
 
 def _is_clipped(top: Floats, ceiling: float, noise: float) -> bool:

@@ -14,6 +14,8 @@ CLEAR = 2.5  # summed sigmas between two apexes: a resolution of 1.25
 
 def rider_groups(smooth: Floats, bands: list[Band], clear_of_parent: bool) -> list[range]:
     """The runs of bands to skim off a cluster; riders that overlap each other are skimmed together."""
+    if len(bands) < 2 or min(band.own_height for band in bands) >= RIDER * max(band.height for band in bands):
+        return []
     valleys = [*(smooth[valley_between(smooth, *pair)] for pair in pairwise(bands)), -np.inf]
     close = [after.apex - before.apex < CLEAR * (before.sigma + after.sigma) for before, after in pairwise(bands)]
     rides = [False] * len(bands)
@@ -42,9 +44,7 @@ def _could_ride(band: Band, parent: Band) -> bool:
     return _is_small(band, parent) and band.sigma < 1.5 * parent.sigma
 
 
-def exponential_skim(
-    smooth: Floats, above: Floats, riders: list[Band], first: int, last: int, noise: float
-) -> tuple[int, Floats]:
+def exponential_skim(smooth: Floats, riders: list[Band], first: int, last: int, noise: float) -> tuple[int, Floats]:
     """The exponential that touches the signal either side of the riders, and the sample at which it starts.
 
     A tail is nearly exponential, so a straight tangent would cut off much of a rider's area.

@@ -27,7 +27,10 @@ def remove_spikes(signal: Floats, count: float) -> tuple[Floats, list[int]]:
     _level_end(clean, sd)
     _level_end(clean[::-1], sd)
     spikes = [
-        at for at in suspects[is_sharpest & stands_alone].tolist() if _bridge(clean[at - _REACH : at + _REACH + 1], sd)
+        at
+        for at in suspects[is_sharpest & stands_alone].tolist()
+        # The sharpest kink of a spike two samples wide may lie just beside it.
+        if any(_bridge(clean[i - _REACH : i + _REACH + 1], sd) for i in (at, at - 1, at + 1))
     ]
     return clean, spikes
 

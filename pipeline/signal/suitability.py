@@ -1,53 +1,60 @@
 """The figures of one peak: those of USP <621> and Ph. Eur. 2.2.46, and estimates of its variance."""
 
 import math
-from dataclasses import replace
 
+from .contrast import NoiseRange, Standing
 from .integration import Share
 from .peak import Peak
 from .sampling import Sampled
-from .widths import HalfWidths, geometry
+from .widths import Geometry, HalfWidths, geometry
 
 FEWEST_POINTS = 5  # across the width at half height
 CUT_OFF = 0.01  # of its height: a peak still this high at an end of the record has lost area
 
 
-def describe(share: Share, sampled: Sampled, noise: float) -> Peak:
-    """All that follows from the peak's own profile."""
+def describe(share: Share, standing: Standing, sampled: Sampled, noise: float, noise_range: NoiseRange) -> Peak:
     profile, step = share.profile, sampled.step_min
-    shape = geometry(profile, share.smooth, noise)
-    flags = [*share.flags, *_record_flags(share, sampled, shape.height, noise)]
-    if share.band.saturated:
-        flags.append("saturated")
-    if (shape.at_50.width if shape.at_50 else 2.355 * share.band.sigma) < FEWEST_POINTS:
-        flags.append("undersampled")
-    peak = Peak(
-        t_r_min=sampled.minutes(share.band.apex if share.band.saturated else share.first + shape.apex),
-        height=float(profile.max()) if share.band.saturated else shape.height,
+    if share.band.saturated:  # its true height is unknown, and so is every width at a part of that height
+        shape = Geometry(step * (share.band.apex - share.first), float(profile.max()), None, None, None, None)
+    else:
+        shape = geometry(profile, share.smooth, noise, step)
+    at_60, at_50, at_10, at_5 = shape.at_60, shape.at_50, shape.at_10, shape.at_5
+    t_r, points = sampled.minutes(share.first) + shape.apex, at_50.width / step if at_50 else 2.355 * share.band.sigma
+    h = noise_range.near(share.band.apex, points)
+    prominent, whole = standing.prominent_area or 0.0, standing.tangent_area or 0.0
+    flags = {
+        "saturated": share.band.saturated,
+        "overlapped": "overlapped" in share.flags,
+        "shoulder": standing.is_shoulder,
+        "holds_shoulder": "holds_shoulder" in share.flags,
+        "poor_fit": "poor_fit" in share.flags,
+        "cut_off": _is_cut_off(share, sampled.signal.size, CUT_OFF * shape.height + 3 * noise),
+        "gap": any(start < share.last and end > share.first for start, end in sampled.gaps),
+        "undersampled": points < FEWEST_POINTS,
+        "noise_unknown": h is None,
+    }
+    flags["overlapped"] |= at_5 is None and not (flags["saturated"] or flags["cut_off"])
+    return Peak(
+        t_r_min=t_r,
+        height=shape.height,
         area=step * float(profile.sum() - (profile[0] + profile[-1]) / 2),
         start_min=sampled.minutes(share.first),
         end_min=sampled.minutes(share.last),
+        a_min=at_10.left if at_10 else None,
+        b_min=at_10.right if at_10 else None,
+        w50_min=at_50.width if at_50 else None,
+        plates=5.54 * (t_r / at_50.width) ** 2 if at_50 else None,
+        tailing=at_5.width / (2 * at_5.left) if at_5 else None,
+        peak_to_valley=standing.peak_to_valley,
+        snr=2 * shape.height / h if h else None,
+        prominence=prominent / whole if whole > 0 else None,
+        prominent_area=step * prominent if whole > 0 else None,
+        tangent_area=step * whole if whole > 0 else None,
+        mean_min=t_r + math.sqrt(2 / math.pi) * (at_60.right - at_60.left) if at_60 else None,
+        variance_min2=bi_gaussian_variance(at_60) if at_60 else None,
+        foley_dorsey_variance_min2=foley_dorsey_variance(at_10) if at_10 else None,
         integration=share.integration,
-        flags=tuple(dict.fromkeys(flags)),
-    )
-    if share.band.saturated:
-        return peak  # its true height is unknown, and so is every width at a part of that height
-    at_60, at_50, at_10, at_5 = (
-        widths and HalfWidths(step * widths.left, step * widths.right)
-        for widths in (shape.at_60, shape.at_50, shape.at_10, shape.at_5)
-    )
-    unexplained = not (at_5 and at_10 and at_50 and at_60) and not {"overlapped", "cut_off"} & set(flags)
-    return replace(
-        peak,
-        a_min=at_10 and at_10.left,
-        b_min=at_10 and at_10.right,
-        w50_min=at_50 and at_50.width,
-        plates=at_50 and 5.54 * (peak.t_r_min / at_50.width) ** 2,
-        tailing=at_5 and at_5.width / (2 * at_5.left),
-        mean_min=at_60 and peak.t_r_min + math.sqrt(2 / math.pi) * (at_60.right - at_60.left),
-        variance_min2=at_60 and bi_gaussian_variance(at_60),
-        foley_dorsey_variance_min2=at_10 and foley_dorsey_variance(at_10),
-        flags=peak.flags + ("overlapped",) * unexplained,
+        flags=tuple(flag for flag, raised in flags.items() if raised),
     )
 
 
@@ -68,9 +75,5 @@ def resolution(before: Peak, after: Peak) -> float | None:
     return 1.18 * (after.t_r_min - before.t_r_min) / (before.w50_min + after.w50_min)
 
 
-def _record_flags(share: Share, sampled: Sampled, height: float, noise: float) -> list[str]:
-    limit = CUT_OFF * height + 3 * noise
-    at_start = share.first == 0 and share.smooth[0] > limit
-    at_end = share.last == sampled.signal.size - 1 and share.smooth[-1] > limit
-    has_gap = any(start < share.last and end > share.first for start, end in sampled.gaps)
-    return ["cut_off"] * bool(at_start or at_end) + ["gap"] * has_gap
+def _is_cut_off(share: Share, size: int, limit: float) -> bool:
+    return bool((share.first == 0 and share.smooth[0] > limit) or (share.last == size - 1 and share.smooth[-1] > limit))

@@ -1,7 +1,7 @@
 """Apex and half-widths between samples, from local polynomials, which average noise without broadening the peak."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from .kernels import compiled, solve_in_place
 LEVELS = (math.exp(-0.5), 0.5, 0.1, 0.05)
 
 
-@dataclass(frozen=True)
-class HalfWidths:
+class HalfWidths(NamedTuple):
     """Distances from the apex to where the peak falls to some part of its height."""
 
     left: float
@@ -23,9 +22,8 @@ class HalfWidths:
         return self.left + self.right
 
 
-@dataclass(frozen=True)
-class Geometry:
-    """In samples. Half-widths are at 60.65, 50, 10 and 5 % height, and None where the peak does not fall so far."""
+class Geometry(NamedTuple):
+    """Times are from the first sample. Half-widths are at 60.65, 50, 10 and 5 % height, and None where the peak does not fall so far."""
 
     apex: float
     height: float
@@ -35,13 +33,16 @@ class Geometry:
     at_5: HalfWidths | None
 
 
-def geometry(profile: Floats, smooth: Floats, noise: float) -> Geometry:
-    """Of one peak above a baseline of zero. `smooth` is the same with less noise; it only says where to look."""
+def geometry(profile: Floats, smooth: Floats, noise: float, step: float) -> Geometry:
+    """Of one peak above zero, sampled every `step`. `smooth` is the same with less noise; it only says where to look."""
     found = np.empty(2 + 2 * len(LEVELS))
     _locate(profile, smooth, int(smooth.argmax()), noise, found)
     apex, height, *sides = found.tolist()
-    pairs = [(apex - left, right - apex) for left, right in zip(sides[::2], sides[1::2], strict=True)]
-    return Geometry(apex, height, *(HalfWidths(a, b) if a > 0 and b > 0 else None for a, b in pairs))
+    widths = [
+        HalfWidths(step * (apex - left), step * (right - apex)) if left < apex < right else None
+        for left, right in zip(sides[::2], sides[1::2], strict=True)
+    ]
+    return Geometry(step * apex, height, *widths)
 
 
 @compiled

@@ -1,0 +1,39 @@
+"""What is learnt of a trace before any peak is integrated: its noise, its bumps and its baseline."""
+
+from dataclasses import dataclass, replace
+
+from ..run import Trace
+from .baseline import Baseline, fit_baseline
+from .detection import Bumps, find_bumps
+from .noise import count_size, noise_sd, quiet_sd
+from .sampling import Sampled, sample_evenly
+from .settings import BaselineMethod
+from .spikes import remove_spikes
+
+FEWEST_CLEAR = 50  # samples of baseline that tell the noise
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`sampled` is free of the `spikes`, which are sample numbers. `count` is the signal's smallest step."""
+
+    sampled: Sampled
+    spikes: list[int]
+    count: float
+    noise: float
+    bumps: Bumps
+    baseline: Baseline
+
+
+def survey_trace(trace: Trace, method: BaselineMethod) -> Survey:
+    count = count_size(trace.signal)
+    sampled = sample_evenly(trace.t_min, trace.signal)
+    signal, spikes = remove_spikes(sampled.signal, count)
+    noise = noise_sd(signal, count)
+    bumps = find_bumps(signal, count)
+    baseline = fit_baseline(signal, bumps, noise, method)
+    residual = (signal - baseline.level)[baseline.clear]
+    if method == "auto" and residual.size >= FEWEST_CLEAR:
+        # The scatter about the baseline takes in ripple too, which differences miss; but far more than they saw is drift.
+        noise = min(max(quiet_sd(residual), count / 12**0.5), 3 * noise)
+    return Survey(replace(sampled, signal=signal), spikes, count, noise, bumps, baseline)
