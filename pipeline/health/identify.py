@@ -107,7 +107,8 @@ def _area_variances(peaks: Sequence[Peak]) -> Floats:
     crowding = np.exp(-((resolution / 0.9) ** 2)) * np.minimum(areas / areas[:, None], 3) ** 0.5
     faintness = np.array([1 / max(peak.snr or math.inf, 2.0) for peak in peaks])
     saturated = np.array(["saturated" in peak.flags for peak in peaks])
-    return np.asarray((0.25 * crowding.max(axis=1)) ** 2 + np.nan_to_num(faintness) ** 2 + 0.25 * saturated)
+    shared = np.array([0.15 if peak.integration == "deconvolved" else 0.25 for peak in peaks])
+    return np.asarray((shared * crowding.max(axis=1)) ** 2 + np.nan_to_num(faintness) ** 2 + 0.25 * saturated)
 
 
 def _is_familiar(memory: Memory, series: Series) -> bool:

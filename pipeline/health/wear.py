@@ -52,20 +52,22 @@ class Wear:
 
     def __init__(self, drifts: Sequence[Drift], now: int) -> None:
         drifts = sorted((drift for drift in drifts if drift.common), key=lambda drift: -drift.runs)
-        latest = max(drifts, key=lambda drift: drift.common[-1].last, default=None)
-        self._common = joined([curve_of(drift.common, now if drift is latest else None) for drift in drifts])
+        self._common = _until(now, [drift.common for drift in drifts])
         names = dict.fromkeys(name for drift in drifts for name in drift.own)
-        self._own = {
-            name: joined([curve_of(drift.own[name], None) for drift in drifts if name in drift.own]) for name in names
-        }
+        self._own = {name: _until(now, [drift.own[name] for drift in drifts if name in drift.own]) for name in names}
 
     def shared(self, use: float) -> float:
         return float(np.interp(use, *self._common))
 
     def at(self, use: float, names: Sequence[str]) -> Floats:
-        """A solute follows the shared part where it was not seen."""
+        """A solute that was never seen follows the shared part."""
         own = [float(np.interp(use, *self._own[name])) if name in self._own else 0.0 for name in names]
         return self.shared(use) + np.array(own)
+
+
+def _until(now: int, every: Sequence[Sequence[Line]]) -> Curve:
+    latest = max(every, key=lambda lines: lines[-1].last, default=None)
+    return joined([curve_of(lines, now if lines is latest else None) for lines in every])
 
 
 def joined(curves: Sequence[Curve]) -> Curve:
