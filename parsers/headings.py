@@ -43,9 +43,10 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
 
 
 def time_unit(text: str) -> str | None:
-    """The unit of time that a text names, as a key of `PER_MINUTE`. One in brackets wins, then the last."""
+    """The unit of time that a text names, as a key of `PER_MINUTE`. One in brackets wins, then one after "time"."""
     bracketed = " ".join(re.findall(r"[(\[](.*?)[)\]]", text[:200]))
-    for word in [*words(bracketed).split(), *reversed(words(text).split())]:
+    plain = words(text)
+    for word in [*words(bracketed).split(), *re.findall(r"time (\w+)", plain), *reversed(plain.split())]:
         for unit, spellings in _TIME_UNITS.items():
             if re.fullmatch(f"(?:time|rt)?(?:{spellings})", word):
                 return unit

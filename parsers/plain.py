@@ -115,7 +115,7 @@ def _by_rows(table: NumberTable) -> Run:
     spectra = _spectra(table, t[clocks[0]], signals) if len(clocks) == 1 else None
     if spectra:
         signals = [column for column in signals if not wavelength(headings[column])]
-        for column in [column for column in signals if is_missing(headings[column])]:
+        for column in [column for column in signals if is_missing(headings[column]) or headings[column][0] == "#"]:
             table.notes.append(f"Column {column + 1} is headed by no wavelength, and was left out.")
             signals.remove(column)
     traces = []

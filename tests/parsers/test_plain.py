@@ -23,6 +23,7 @@ TRACES = {
     "the unit in a title": "Time unit: seconds\nx,y\n" + rows(60 * T, Y),
     "headings over two lines": '"Time\n(s)","Signal\n(mAU)"\n' + rows(60 * T, Y),
     "milliseconds": "RT [ms],Intensity\n" + rows(60_000 * T, Y),
+    "other words that look like units": "time_min second run,MS\n" + rows(T, Y),
     "camel case": "timeSec,value\n" + rows(60 * T, Y),
     "Chinese headings": "时间(秒),强度\n" + rows(60 * T, Y),
     "swapped, with an index": ",Signal,Time (min)\n" + rows(INDEX, Y, T),
