@@ -51,7 +51,9 @@ def model_from_json(text: str) -> Model:
     if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
         raise InputError("it is not a model file; make one with `elute fit`")
     if (version := content.pop("version", None)) != VERSION:
-        raise InputError(f"the model file has version {version}, and this Elute reads {VERSION}; upgrade, or fit again")
+        raise InputError(
+            f"the model file has version {version!r}, and this Elute reads {VERSION}; upgrade, or fit again"
+        )
     try:
         model = TypeAdapter(Model).validate_python(content)
     except ValidationError as error:

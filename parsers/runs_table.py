@@ -59,6 +59,7 @@ def read_runs(path: str | Path, options: ReadOptions | None = None) -> Runs:
     only_k = all(row.number("t_r_min") is None and row.number("t0_min") is None for row in rows)
     if rows and only_k:
         notes.append("k was given with no t0_min, so the dead time is set to 1 min; give t0_min when predicting")
+    _check_pressure_unit(table)
     first_lines: dict[Conditions, str] = {}
     observations = []
     for row, conditions in zip(rows, conditions_of(rows, 1.0 if only_k else None), strict=True):
@@ -158,6 +159,12 @@ def _observation(row: Row, run: str, conditions: Conditions) -> Observation:
     except InputError as error:
         raise row.error(error.cause) from None
     return observation
+
+
+def _check_pressure_unit(table: Table) -> None:
+    index = table.index("pressure_bar")
+    if index is not None and re.search(r"psi|pa\b|kgf|atm", heading := table.headings[index], re.IGNORECASE):
+        raise InputError(f"the column {heading!r} must be in bar; convert it or remove it", table.path)
 
 
 def _spelling_notes(rows: Sequence[Row]) -> list[str]:

@@ -65,6 +65,11 @@ def test_k_counts_from_the_columns_own_dead_time(saved):
     assert seen.t_r_min == pytest.approx(4.1)
 
 
+def test_a_pressure_in_another_unit_is_not_taken_for_bar(saved):
+    with pytest.raises(InputError, match="must be in bar"):
+        read_runs(saved("solute,t_r_min,Pressure (MPa)\na,3,12\n"))
+
+
 def test_unseen_peaks_and_near_names_are_noted(saved):
     runs = read_runs(saved("solute,phi,t_r_min\nPhenol,0.3,4\nphenol,0.4,3\ncresol,0.4,\n"))
     assert len(runs.observations) == 2

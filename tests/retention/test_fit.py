@@ -5,7 +5,7 @@ import pytest
 
 from elute.pipeline.errors import InputError
 from elute.pipeline.retention.fit import fit
-from elute.pipeline.retention.forms import FORMS
+from elute.pipeline.retention.forms import FORMS, GROUPS
 from elute.pipeline.retention.model import Ageing, Model
 from elute.pipeline.retention.predict import predict
 from elute.pipeline.retention.uncertainty import draw_models
@@ -55,12 +55,16 @@ def test_two_gradients_give_a_line_exactly_and_no_left_out_error():
 
 @pytest.mark.parametrize("form", FORMS, ids=lambda form: form.name)
 def test_every_model_can_be_forced(form):
-    truth = Truth(lambda run, phi, t: np.array([3.0]) - 8 * phi - 0.01 * t + 0.3 * run.x_acn, 1)
-    rng = np.random.default_rng(0)
-    settings = rng.uniform((0.1, 20, 3, 0), (0.4, 60, 8, 1), (16, 4)).tolist()
-    result = fit(truth.observe([at(phi, t, ph=ph, x_acn=x) for phi, t, ph, x in settings]), form.name)
-    assert form.name in result.solutes[0].equation.split("+")
-    assert result.solutes[0].error_pct < 5
+    settings = {"phi": (0.1, 0.2), "temperature": (20, 30), "ph": (3, 6), "x_acn": (0, 1)}
+    factor = GROUPS[form.group][0]
+    runs = [at(**{factor: float(value)}) for value in np.linspace(*settings[factor], 4)]
+    sign = -1 if form.name == "acid" else 1
+
+    def ln_k(run, phi, t):
+        return np.array([2.0]) - 5 * phi - 0.01 * t + 0.3 * (run.x_acn or 0) + 0.02 * sign * (run.ph or 0)
+
+    (solute,) = fit(Truth(ln_k, 1).observe(runs), form.name).solutes
+    assert (solute.equation, solute.error_pct) == (form.name, pytest.approx(0, abs=1))
 
 
 def test_the_left_out_error_is_that_of_real_refits():
