@@ -96,6 +96,8 @@ class Survey:
         own, neighbours = self.peaks[first:stop], []
         start, end = min(_extent(peak)[0] for peak in own), max(_extent(peak)[1] for peak in own)
         flank = _FLANK * float(np.median([width_of(peak) for peak in own]))
+        room = _extent(self.peaks[stop])[0] if stop < len(self.peaks) else self.t[-1]
+        end = max(end, min(own[-1].end_min, end + 2 * flank, room - flank))  # a long low tail is no baseline
         low, high = start - flank, end + flank
         if first > 0:
             before = self.peaks[first - 1]

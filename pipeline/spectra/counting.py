@@ -25,7 +25,7 @@ _LEAST_GAP = 0.55  # in widths at half height (Rs 0.32); two peaks any closer lo
 
 @dataclass(frozen=True, eq=False)
 class Census:
-    """`corrected` is the weighted cluster above its baseline. `artefacts` is the share of it that may be the detector's."""
+    """`corrected` is the weighted cluster above its baseline, of which the share `artefacts` may be false."""
 
     fitter: ShapeFitter
     corrected: Floats

@@ -83,7 +83,7 @@ class ShapeFitter:
         return fit
 
     def area_sd(self, fit: ShapeFit) -> Floats:
-        """The relative standard deviation of each area, from noise and misfit, if the shapes are of the model's kind."""
+        """The relative standard deviation of each area, from noise and misfit, if the peaks have the model's shape."""
         count, variance = len(fit.forms), self._variance(fit)
         lengths = np.linalg.norm(fit.spectra, axis=1)
         slopes, profiles = self._slopes(fit.forms), without(self.background, fit.profiles)
