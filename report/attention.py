@@ -44,16 +44,23 @@ def lab_verdict(status: Entry, runs: Sequence[LabRun], found: Sequence[Concern])
 def _of_columns(status: Entry) -> Iterator[Concern]:
     for name, column in status["columns"].items():
         verdict, address = column_verdict(column), page_of("column", name)
-        alerts = [alert["message"] for alert in reversed(column["alerts"]) if alert["open"]]
         if verdict.level == "fail":
             action = _for_failed_column(name, status)
             yield Concern("fail", f"Column {name} is outside its limits", address, _some(column["reasons"]), action)
         elif verdict.level == "watch":
-            action = sentence(alerts[0]) if alerts else "Run a standard before you rely on it, and have a spare ready."
-            yield Concern("watch", f"Column {name} needs watching", address, _some(column["reasons"]), action)
+            evidence, action = _latest_alert(column)
+            details = _some([*column["reasons"], *filter(None, [evidence])])
+            yield Concern("watch", f"Column {name} needs watching", address, details, action)
         elif verdict.level == "unknown":
             headline, details = f"The state of column {name} is not known yet", _some(column["notes"])
             yield Concern("unknown", headline, address, details, "Run its standard a few times under one method.")
+
+
+def _latest_alert(column: Entry) -> tuple[str, str]:
+    """An alert's message gives its evidence in the first sentence, and then what to check."""
+    messages = [alert["message"] for alert in column["alerts"] if alert["open"]]
+    evidence, _, action = messages[-1].partition(". ") if messages else ("", "", "")
+    return evidence, action or "Run a standard before you rely on the column, and have a spare ready."
 
 
 def _for_failed_column(name: str, status: Entry) -> str:
@@ -87,13 +94,14 @@ def _of_goals(status: Entry) -> Iterator[Concern]:
             runs = map(conditions_in_words, goal.get("runs", [goal]))
             action = f"Run {'. Then run '.join(runs)}." if verdict.level == "act" else ""
             headline = f"Goal {name}: {verdict.words.lower()}"
-            yield Concern(verdict.level, headline, page_of("goal", name), [goal["summary"]], action)
+            why = goal["summary"].removeprefix(f"{verdict.words}: ").removeprefix("No advice: ")
+            yield Concern(verdict.level, headline, page_of("goal", name), [sentence(why)], action)
 
 
 def _of_files(runs: Sequence[LabRun]) -> Iterator[Concern]:
     if refused := [f"{run.file}: {run.reason}" for run in runs if run.state == "refused"]:
         headline = f"{counted(len(refused), 'file')} could not be read"
-        action = "Export again, or name what is not a run under ignore in elute.toml."
+        action = "Export each again. If it is not a run, list it under ignore in elute.toml."
         yield Concern("watch", headline, "files.html#refused", _some(refused), action)
     if waiting := [f"{run.file}: {run.reason}" for run in runs if run.state == "waiting"]:
         headline = f"{counted(len(waiting), 'file is', 'files are')} waiting"

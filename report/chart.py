@@ -100,7 +100,8 @@ def _trace(mark: Mark, encode: Encoder) -> Chart | None:
     trace |= {"x": encode(mark.x), "y": encode(mark.y)}
     match mark:
         case Line():
-            return trace | {"mode": "lines", "line": {"color": mark.colour, "dash": mark.dash, "width": mark.width}}
+            line = {"color": mark.colour, "dash": mark.dash, "width": mark.width, "simplify": False}
+            return trace | {"mode": "lines", "line": line}
         case Points():
             marker = {"color": mark.colour, "size": mark.size, "symbol": _SYMBOLS.get(mark.symbol, mark.symbol)}
             return trace | {"mode": "markers", "marker": marker, "text": list(map(_text, mark.hover or ()))}

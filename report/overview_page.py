@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ..lab.update import Findings
 from .attention import concerns, lab_verdict
 from .rendering import render
-from .run_pages import JudgedRun
+from .run_list import JudgedRun, latest_first
 from .verdicts import Entry, column_verdict, goal_verdict, product_verdict
 
 _LATEST_RUNS, _MOST_FILES = 6, 200
@@ -14,7 +14,6 @@ _LATEST_RUNS, _MOST_FILES = 6, 200
 
 def overview_page(findings: Findings, status: Entry, runs: Sequence[JudgedRun]) -> str:
     found, measured = concerns(status, findings.runs), [judged for judged in runs if judged.run.is_injection]
-    dated = [judged for judged in measured if judged.run.label.acquired]
     return render(
         "index.html",
         lab=findings.lab.folder.name,
@@ -26,19 +25,19 @@ def overview_page(findings: Findings, status: Entry, runs: Sequence[JudgedRun]) 
         goals=[(name, goal, goal_verdict(goal)) for name, goal in status["goals"].items()],
         products=[(name, product, product_verdict(product)) for name, product in status["products"].items()],
         measured=len(measured),
-        latest=(dated or measured)[-_LATEST_RUNS:][::-1],
+        latest=latest_first(measured)[:_LATEST_RUNS],
     )
 
 
 def files_page(findings: Findings) -> str:
-    latest_first = findings.runs[::-1]
+    runs = findings.runs[::-1]
     return render(
         "files.html",
         lab=findings.lab.folder.name,
         folders=findings.lab.settings.inputs.folders,
-        counts=Counter(run.state for run in latest_first),
-        refused=[run for run in latest_first if run.state == "refused"],
-        waiting=[run for run in latest_first if run.state == "waiting"],
-        remarked=[run for run in latest_first if run.state == "processed" and (run.reason or run.excluded)],
+        counts=Counter(run.state for run in runs),
+        refused=[run for run in runs if run.state == "refused"],
+        waiting=[run for run in runs if run.state == "waiting"],
+        remarked=[run for run in runs if run.state == "processed" and (run.reason or run.excluded)],
         most=_MOST_FILES,
     )

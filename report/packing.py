@@ -2,7 +2,7 @@
 
 A package is a little-endian uint32, a deflated JSON text of that many bytes, and the deflated arrays. In the JSON, an
 array is `{"packed": its number}`, and `arrays` gives the shape, origin and step of each. A value is a whole number of
-steps above the origin, and no step at all where it is missing. What is stored is the difference from the value before,
+steps above the origin, and no step at all where it is missing. What is stored is the second difference of those,
 with its sign in the lowest bit, a byte of every value at a time; a smooth curve then deflates to almost nothing.
 """
 
@@ -35,7 +35,8 @@ class Package:
 
     def text(self, content: object) -> str:
         arrays, planes = _quantised(self._arrays) if self._arrays else ([], b"")
-        head = zlib.compress(json.dumps({"content": content, "arrays": arrays}, allow_nan=False).encode(), 1)
+        plain = json.dumps({"content": content, "arrays": arrays}, separators=(",", ":"), allow_nan=False)
+        head = zlib.compress(plain.encode(), 1)
         deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)
         body = deflater.compress(planes) + deflater.flush()
         return base64.b64encode(struct.pack("<I", len(head)) + head + body).decode()
@@ -67,6 +68,6 @@ def _quantised(arrays: list[Floats]) -> tuple[list[Any], bytes]:
     values -= np.repeat(origins, sizes)
     values /= np.repeat(steps, sizes)
     values[missing] = 0
-    changes = np.diff(np.rint(values).astype("<i4"), prepend=np.int32(0))
+    changes = np.diff(np.rint(values).astype("<i4"), 2, prepend=np.zeros(2, "<i4"))
     planes = ((changes << 1) ^ (changes >> 31)).view(np.uint8).reshape(-1, 4).T[:3]
     return list(zip((array.shape for array in arrays), origins.tolist(), steps.tolist(), strict=True)), planes.tobytes()

@@ -1,6 +1,37 @@
 """Entries of a lab's status in words, for the terminal and the report alike."""
 
+import re
 from typing import Any
+
+CAUSES = {
+    "flow": "Flow",
+    "eluent": "Eluent or temperature",
+    "phase_loss": "Loss of phase",
+    "efficiency": "Loss of efficiency",
+    "injection": "Injection",
+    "unknown": "Cause unknown",
+}
+LIMITS = {
+    "max_delta_log_k": "Shift in log k",
+    "min_plates_ratio": "Plates, over new",
+    "max_tailing": "Tailing",
+    "min_resolution": "Resolution",
+    "max_rsd_percent": "RSD of area (%)",
+}
+FLAGS = {
+    "cut_off": "the record begins or ends within the peak, so its area is too small",
+    "holds_shoulder": "its area includes a shoulder that could not be parted from it",
+    "impure": "the spectrum changes across the peak, so it holds more than one compound",
+    "negative": "it lies below the baseline",
+    "noise_unknown": "no quiet stretch of baseline was found, so it has no signal-to-noise ratio",
+    "overlapped": "it shares its foot with a neighbour, so its area is less certain",
+    "poor_fit": "a fit of peak shapes did not match the signal here; look at the integration",
+    "saturated": "the detector was at its limit, so its height and area cannot be trusted",
+    "shoulder": "it has no maximum of its own",
+    "undersampled": "it has too few points across it; raise the detector's data rate",
+}
+GRAVE_FLAGS = ("saturated", "impure")
+_OPENING_WORD = re.compile(r"(an?|cannot|fewer|its?|line|no|none|nothing|only|peak|the|there|under) ")
 
 
 def conditions_in_words(conditions: dict[str, Any]) -> str:
@@ -31,46 +62,11 @@ def life_in_words(column: dict[str, Any]) -> str:
     return f"{middle} ({low} to {high})" if high else "none"
 
 
-CAUSES = {
-    "flow": "Flow",
-    "eluent": "Eluent or temperature",
-    "phase_loss": "Loss of phase",
-    "efficiency": "Loss of efficiency",
-    "injection": "Injection",
-    "unknown": "Cause unknown",
-}
-LIMITS = {
-    "max_delta_log_k": "Shift in log k",
-    "min_plates_ratio": "Plates, over new",
-    "max_tailing": "Tailing",
-    "min_resolution": "Resolution",
-    "max_rsd_percent": "RSD of area (%)",
-}
-
-
 def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def sentence(text: str) -> str:
-    """With a full stop, and a capital where it starts with a plain word, which no file's name is."""
-    first = text.split(" ", 1)[0].rstrip(",")
-    start = text[0].upper() if first in _OPENING_WORDS else text[:1]
+    """With a full stop, and a capital where it starts with a plain word and not with a user's name for something."""
+    start = text[0].upper() if _OPENING_WORD.match(text) else text[:1]
     return start + text[1:] + ("" if text.endswith((".", "?", "!")) else ".")
-
-
-_OPENING_WORDS = {
-    "a",
-    "an",
-    "cannot",
-    "extra",
-    "it",
-    "its",
-    "line",
-    "no",
-    "peak",
-    "similarity",
-    "the",
-    "there",
-    "under",
-}

@@ -10,14 +10,15 @@ from ..lab.folder import REPORT, write_whole
 from ..lab.results import saved_values
 from ..lab.state import overview_of
 from ..lab.update import Findings
-from .addresses import page_of
+from .addresses import RUN_LIST, page_of
 from .chart import plotly_script
 from .column_page import column_page
 from .goal_page import goal_page
 from .overview_page import files_page, overview_page
 from .product_page import product_page
 from .rendering import render, shipped
-from .run_pages import judged_runs, run_pages
+from .run_list import judged_runs, run_list
+from .run_pages import run_pages
 from .site_folder import Page, publish
 from .verdicts import Entry
 
@@ -33,6 +34,7 @@ def write_report(findings: Findings, database: Database) -> None:
     pages = [  # a page comes after those that it links to, for whoever reads the report meanwhile
         *_frame(findings),
         *run_pages(runs, findings, database),
+        Page(RUN_LIST, partial(run_list, runs, findings.summaries)),
         *_subjects(findings, status, database),
         Page("files.html", partial(files_page, findings)),
         Page("index.html", partial(overview_page, findings, status, runs)),

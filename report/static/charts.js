@@ -16,12 +16,14 @@ async function unpack(text) {
 function readArrays(descriptions, planes) {
   const count = planes.length / 3;
   let at = 0;
+  let slope = 0;
   let steps = 0;
   return descriptions.map(([shape, origin, step]) => {
     const next = () => {
       const change = planes[at] | (planes[at + count] << 8) | (planes[at + 2 * count] << 16);
       at += 1;
-      steps += (change >>> 1) ^ -(change & 1);
+      slope += (change >>> 1) ^ -(change & 1);
+      steps += slope;
       return steps ? origin + steps * step : null;
     };
     const row = () => Array.from({ length: shape.at(-1) }, next);

@@ -46,17 +46,17 @@ async function receiveRun(id, packed) {
   stage.innerHTML = run.page;
   document.title = document.getElementById("file").textContent + titleEnding;
   const charts = Object.fromEntries([...stage.querySelectorAll(".chart")].map((chart) => [chart.dataset.name, chart]));
-  if (charts.spectra) alignTimes(run.charts.chromatogram, run.charts.spectra);
+  alignTimes([run.charts.chromatogram, run.charts.spectra].filter(Boolean));
   await Promise.all(Object.entries(charts).map(([name, chart]) => draw(chart, run.charts[name])));
   if (id !== wanted()) return;
   if (charts.spectra) zoomTogether(charts.chromatogram, charts.spectra);
   offerBaseline(charts.chromatogram);
 }
 
-function alignTimes(...charts) {
+function alignTimes(charts) {
   const times = charts[0].data[0].x;
   for (const { layout } of charts) {
-    Object.assign(layout.margin, { l: 80, r: 110 });
+    if (charts.length > 1) Object.assign(layout.margin, { l: 80, r: 110 });
     layout.xaxis.range = [times[0], times.at(-1)];
   }
 }
@@ -70,11 +70,17 @@ function zoomTogether(first, second) {
   }
 }
 
+// Each press shows a fifth of the height that was left above and below the baseline in view.
 function offerBaseline(chart) {
-  const button = document.getElementById("foot");
-  if (!button) return;
-  const [words, foot] = [button.textContent, [Number(button.dataset.low), Number(button.dataset.high)]];
-  chart.on("plotly_relayout", () => (button.textContent = chart.layout.yaxis.autorange ? words : "Show whole peaks"));
-  button.onclick = () =>
-    Plotly.relayout(chart, chart.layout.yaxis.autorange ? { "yaxis.range": [...foot] } : { "yaxis.autorange": true });
+  const baseline = chart.data.find((trace) => trace.name === "baseline");
+  const times = chart.layout.xaxis.range.slice();
+  document.getElementById("whole").onclick = () =>
+    Plotly.relayout(chart, { "xaxis.range": times.slice(), "yaxis.autorange": true });
+  document.getElementById("enlarge").onclick = () => {
+    const [[start, end], [bottom, top]] = [chart.layout.xaxis.range, chart.layout.yaxis.range];
+    const seen = baseline.y.filter((_, at) => start <= baseline.x[at] && baseline.x[at] <= end);
+    if (!seen.length) return;
+    const [low, high] = [Math.min(...seen), Math.max(...seen)];
+    Plotly.relayout(chart, { "yaxis.range": [low - Math.abs(low - bottom) / 5, high + Math.abs(top - high) / 5] });
+  };
 }

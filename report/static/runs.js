@@ -2,7 +2,7 @@
 "use strict";
 
 const PAGE = 50;
-const SEARCHED = ["file", "acquired", "sample", "role", "column", "method", "product", "result", "reason"];
+const SEARCHED = ["file", "acquired", "sample", "role", "column", "method", "product", "result", "why"];
 const form = document.getElementById("filters");
 const choices = [...form.querySelectorAll("select")];
 let runs = [];
@@ -84,13 +84,13 @@ function element(tag, properties, ...children) {
 function rowOf(run) {
   const cell = (content, className = "") => element("td", { className }, content ?? "–");
   const result = cell(run.result ? element("span", { className: `badge ${run.level}` }, run.result) : "");
-  if (run.reason) result.append(" ", element("small", {}, run.reason));
+  if (run.why) result.append(" ", element("small", { title: run.why }, run.why));
   return element(
     "tr",
     {},
     cell(run.peaks === null ? run.file : element("a", { href: `run.html#${run.id}` }, run.file)),
     cell(run.acquired, "whole"),
-    ...[run.sample, run.role, run.column, run.method].map((value) => cell(value)),
+    ...[run.sample, run.role, run.column, run.method].map((title) => (title ? element("td", { title }, title) : cell())),
     cell(run.peaks, "n"),
     result,
   );
