@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..pipeline.arrays import Floats, Mask
 from ..pipeline.optimise.criteria import criterion_named
 from ..pipeline.optimise.result import Advice, Candidate, MapAxis, Optimum, PlannedRun
 from ..pipeline.retention.predict import Prediction
@@ -75,22 +76,22 @@ def pareto_panel(optimum: Optimum, present: Candidate | None = None) -> Panel:
 
 
 def map_panel(optimum: Optimum) -> Panel | None:
-    """Runs that take too long are left blank, or dotted where there is one factor."""
+    """Runs that take too long are fenced off, or dotted where there is one factor."""
     if (found := optimum.resolution_map) is None:
         return None
     resolution, time_min = np.array(found.resolution, dtype=float), np.array(found.time_min, dtype=float)
-    in_time = np.where(time_min <= max(optimum.max_time_min, optimum.best.runs[0].time_min) + 1e-3, resolution, np.nan)
+    slow = time_min > max(optimum.max_time_min, optimum.best.runs[0].time_min) + 1e-3
     title, name = "Resolution map" + " of run 1" * (len(optimum.best.runs) > 1), "Lowest resolution"
     x_label = _axis_label(found.x, optimum.best.runs[0])
     if found.y:
         best = Points([found.x.best], [found.y.best], None, RED, "star", 15)
-        title += " (blank: too slow)" * bool((np.isnan(in_time) & ~np.isnan(resolution)).any())
-        marks: list[Mark] = [HeatMap(found.x.values, found.y.values, in_time, name), best]
+        marks: list[Mark] = [HeatMap(found.x.values, found.y.values, resolution, name)]
+        marks += [*_fence(found.x, found.y, slow), best]
         return Panel(marks, x_label, _axis_label(found.y, optimum.best.runs[0]), title)
     wanted = optimum.robustness.required_resolution
     marks = [
-        Line(found.x.values, resolution[0], "too slow" if np.isnan(in_time).any() else None, GREY, "dot"),
-        Line(found.x.values, in_time[0], colour=BLUE, width=1.6),
+        Line(found.x.values, resolution[0], "too slow" if slow.any() else None, GREY, "dot"),
+        Line(found.x.values, np.where(slow, np.nan, resolution)[0], colour=BLUE, width=1.6),
         Rule(y=wanted, name=f"resolution {wanted:g}"),
         Rule(x=found.x.best, name=_title(optimum).lower(), colour=RED, dash="solid"),
     ]
@@ -104,6 +105,20 @@ def optimum_figure(optimum: Optimum) -> Figure:
 
 def _title(optimum: Optimum) -> str:
     return "Best" if optimum.met else "Nearest miss"
+
+
+def _fence(x: MapAxis, y: MapAxis, slow: Mask) -> list[Mark]:
+    """The edges between cells that are too slow and cells that are not."""
+    across, up = (_cell_edges(np.array(axis.values)) for axis in (x, y))
+    pieces = [[(across[i + 1], up[j]), (across[i + 1], up[j + 1])] for j, i in np.argwhere(np.diff(slow, axis=1))]
+    pieces += [[(across[i], up[j + 1]), (across[i + 1], up[j + 1])] for j, i in np.argwhere(np.diff(slow, axis=0))]
+    points = np.array([point for piece in pieces for point in (*piece, (np.nan, np.nan))])
+    return [Line(points[:, 0], points[:, 1], "time limit", RED)] if pieces else []
+
+
+def _cell_edges(centres: Floats) -> Floats:
+    padded = np.pad(centres, 1, mode="reflect", reflect_type="odd")
+    return np.asarray((padded[1:] + padded[:-1]) / 2)
 
 
 def _axis_label(axis: MapAxis, run: PlannedRun) -> str:

@@ -67,6 +67,10 @@ def _obstacles(problem: Problem, candidate: Candidate) -> tuple[Obstacle, ...]:
     ):
         if (limit := getattr(goal, key)) and reached > limit * (1 + 1e-9):
             found.append(Obstacle(key, limit, reached, f"{what}, and {key} is {limit:g}"))
+    targets = {name for run in runs for name in run.solutes}
+    k, first = min((p.t_r_min / run.t0_min - 1, p.solute) for run in runs for p in run.peaks if p.solute in targets)
+    if goal.min_k and k < goal.min_k - 1e-9:
+        found.append(Obstacle("min_k", goal.min_k, k, f"{first} has a k of {k:.2f}, and min_k is {goal.min_k:g}"))
     if (required := goal.required_resolution) and candidate.resolution < required * (1 - 1e-9):
         what = f"{' and '.join(candidate.critical_pair)} have a resolution of {candidate.resolution:.3f}"
         key = "required_resolution"

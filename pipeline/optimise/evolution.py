@@ -11,6 +11,7 @@ from .problem import Objective
 from .space import Space
 from .work import Found, Work, add_to_fronts, empty_fronts, genes_on
 
+_BATCH = 768  # candidates: enough to hide the cost of a call, and few enough to stay in the cache
 _EPOCH = 50  # generations between reports of progress
 _SPREADS = (0.003, 0.01, 0.03, 0.1)  # of the genes, about a find that is to be polished
 _TIME_MARGIN = 1 - 1e-4  # for the error of the tables
@@ -68,7 +69,8 @@ class Evolution:
         """The best member of each island, and the best of those first."""
         rank = np.full(self._shape[:2], -np.inf)
         states = self._rng.integers(1, 2**63, len(genes)).astype(np.uint64)
-        edges = np.linspace(0, len(genes), min(self._work.threads, len(genes)) + 1).astype(int)
+        batches = max(self._work.threads, rank.size // _BATCH)
+        edges = np.linspace(0, len(genes), min(batches, len(genes)) + 1).astype(int)
         shares = [slice(start, end) for start, end in pairwise(edges)]
         for start in range(0, generations, _EPOCH):
             epoch = range(start, min(start + _EPOCH, generations))

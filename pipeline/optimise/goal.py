@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from ..errors import InputError, suggestion
 from ..retention.conditions import Conditions
@@ -10,6 +10,9 @@ from ..retention.programme import Programme
 from .criteria import criterion_named
 
 Setting = float | tuple[float, ...] | None  # a number is fixed, and [low, high] is searched
+Coupling = Literal["series", "parallel"]
+Elution = Literal["isocratic", "gradient", "steps"]
+Oven = Literal["isothermal", "programme"]
 
 FACTORS = ("phi", "temperature", "ph", "x_acn", "x_meoh", "flow_ml_min")
 MAP_FACTORS = (*FACTORS, "gradient_time_min")
@@ -19,7 +22,7 @@ _POSITIVE = (
     *("max_slope", "max_oven_slope", "mixing_min", "max_time_min", "max_length_mm", "max_pressure_bar"),
     *("required_resolution", "threshold", "effort"),
 )
-_NOT_NEGATIVE = ("dwell_min", "seed", "phi_sd", "temperature_sd", "ph_sd", "dwell_sd_min")
+_NOT_NEGATIVE = ("dwell_min", "min_k", "seed", "phi_sd", "temperature_sd", "ph_sd", "dwell_sd_min")
 _WITHIN = {"nodes": (0, 10), "oven_nodes": (0, 10), "runs": (1, 3), "effort": (0.01, 1000), "max_time_min": (0.1, 1e4)}
 
 
@@ -33,14 +36,14 @@ class Goal:
     """
 
     columns: tuple[str, ...] = ()
-    coupling: Literal["series", "parallel"] | None = None
+    coupling: Coupling | None = None
     lengths_mm: tuple[float, ...] = ()
 
-    elution: Literal["isocratic", "gradient", "steps"] = "isocratic"
+    elution: Elution = "isocratic"
     nodes: int = 2
     max_slope: float = 0.05
     mixing_min: float = 0.2
-    oven: Literal["isothermal", "programme"] = "isothermal"
+    oven: Oven = "isothermal"
     oven_nodes: int = 0
     max_oven_slope: float = 10.0
 
@@ -61,6 +64,7 @@ class Goal:
     max_time_min: float = 60.0
     max_length_mm: float | None = None
     max_pressure_bar: float | None = None
+    min_k: float | None = None
     required_resolution: float | None = None
 
     robust: bool = False
@@ -78,7 +82,7 @@ class Goal:
         self._check_sizes()
         for factor in FACTORS:
             self._check_setting(factor)
-        self._check_lists()
+        self._check_words()
         self._check_combinations()
 
     @property
@@ -118,7 +122,10 @@ class Goal:
             level = Programme((0.0,), (value,)) if factor in ("phi", "temperature") else value
             Conditions(**{factor: level}).check()  # type: ignore[arg-type]
 
-    def _check_lists(self) -> None:
+    def _check_words(self) -> None:
+        for key, choices in (("coupling", Coupling), ("elution", Elution), ("oven", Oven)):
+            if (word := getattr(self, key)) is not None and word not in get_args(choices):
+                raise InputError(f'{key} is "{word}"; {suggestion(word, get_args(choices))}')
         for key in ("columns", "targets", "map"):
             names = getattr(self, key)
             if twice := [name for name in names if names.count(name) > 1]:

@@ -13,7 +13,7 @@ def resolve_neighbours(t: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]
     """Each peak's resolution from the closer neighbour, and the end of each chromatogram."""
     count, solutes = t.shape
     resolution, end = np.empty((count, solutes)), np.empty(count)
-    order = np.empty(solutes, np.uint64)
+    order = np.zeros(solutes, np.uint64)
     for row in range(count):
         for i in range(solutes):  # places are counted, as the branches of a sort cannot be predicted
             time, earlier = t[row, i], 0

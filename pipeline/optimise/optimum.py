@@ -22,7 +22,7 @@ from .problem import INFEASIBLE, Objective, Problem, pose
 from .remarks import remarks_on
 from .result import Candidate, LimitingPurity, Optimum
 from .robustness import Doubts, robustness_of
-from .search import search
+from .search import rehearse, search
 from .tidying import Runs, tidy, trim
 from .work import Found, Progress, Work
 
@@ -39,6 +39,7 @@ def optimise(model: Model, goal: Goal, *, spectra: Spectra | None = None, progre
     """
     problem, work = pose(model, goal, spectra), Work(progress)
     _check(problem)
+    rehearse(problem)
     started = time.perf_counter()
     problem, found = _search(problem, work)
     objective, leaders = problem.score, found.leaders[:_FINALISTS]
@@ -119,8 +120,8 @@ def _front(problem: Problem, found: Found, best: Candidate) -> tuple[Candidate, 
     """It ends at the optimum, unless that gave up some of the criterion for robustness or a required resolution."""
     chosen = np.unique(np.linspace(0, len(found.front) - 1, min(len(found.front), _MOST_ON_FRONT)).round().astype(int))
     points = [appraise(problem, _runs(problem, genes), uncertainty=False) for genes in found.front[chosen]]
-    if not (problem.goal.robust or problem.goal.required_resolution):
-        points = [point for point in points if point.time_min < best.time_min and point.value < best.value]
+    if not problem.goal.robust:
+        points = [p for p in points if not p.met or (p.time_min < best.time_min and p.value < best.value)]
     front: list[Candidate] = []
     for point in sorted([best, *points], key=lambda point: (point.time_min, -point.value)):
         if point.feasible and (not front or point.value > front[-1].value):

@@ -83,6 +83,9 @@ class Problem:
         excess = outcome.strain * (0.01 * self.covered)
         if goal.max_length_mm:
             excess += np.maximum(trials.length_mm.sum(axis=1) / goal.max_length_mm - 1 - 1e-9, 0)
+        if goal.min_k:
+            first = row_minima(np.ascontiguousarray(self.terms.of_targets(peaks.t_r_min)))
+            excess += np.maximum(1 + goal.min_k - first / peaks.t0_min, 0)
         if goal.max_pressure_bar:
             excess += np.maximum(Simulator(self.model).pressure_bar(trials) / goal.max_pressure_bar - 1, 0)
         if (ramps := self.space.ramps.get("phi")) and (ramps.stepped or ramps.max_slope > STEEP):

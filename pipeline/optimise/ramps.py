@@ -39,7 +39,9 @@ class Ramps:
         durations, changes = np.diff(programme.times_min), np.abs(np.diff(programme.values))
         moving = durations[changes > 0]
         if self.stepped:
-            return bool(np.all(np.abs(moving - self.shortest_min) < TIME_STEP - 1e-9))
+            return bool(
+                np.all(durations > self.shortest_min - 1e-9) and np.all(moving < self.shortest_min + 0.9 * TIME_STEP)
+            )
         return bool(np.all(moving > self.shortest_min - 1e-9) and np.all(changes <= self.max_slope * durations + 1e-9))
 
 
@@ -57,6 +59,7 @@ def _decode(
             long, high = genes[row, first + 1 + 2 * rise], genes[row, first + 2 + 2 * rise]
             ticks, room = int(max(horizon - tick - shortest, 0) * long * long), top - level
             if stepped:
+                ticks = max(ticks, shortest)
                 node += 1
                 times[row, node], values[row, node] = (tick + ticks) / (1 / TIME_STEP), levels[level]
             else:

@@ -23,7 +23,12 @@ def remarks_on(problem: Problem, best: Candidate, robustness: Robustness) -> Ite
         pair = " and ".join(best.critical_pair)
         yield f"{pair} are not separated to the baseline: their resolution is {best.resolution:.2f}."
     if best.value >= problem.criterion.enough - 1e-4 and not goal.robust:
-        yield f"Many runs pass a {problem.criterion.label} of {problem.criterion.enough:g}; this is the quickest."
+        yield f"Many runs pass a {problem.criterion.label} of {problem.criterion.enough:g}; this is the quickest found."
+    early = [
+        p.solute for run in best.runs for p in run.peaks if p.solute in run.solutes and p.t_r_min < 1.3 * run.t0_min
+    ]
+    if early and goal.min_k is None:
+        yield f"Close to the solvent front, with k under 0.3: {', '.join(early)}; min_k sets a limit."
     if robustness.node_shift_loss > _FRAGILE:
         loss = f"{100 * robustness.node_shift_loss:.0f} %"
         yield f"Moving one node by 0.01 min costs {loss} of the resolution; lower max_slope, or set robust = true."

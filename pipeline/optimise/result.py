@@ -84,7 +84,7 @@ class Candidate:
 
     @property
     def feasible(self) -> bool:
-        """Within the limits on time, pressure and length."""
+        """Within the limits on time, pressure, length and k."""
         return all(obstacle.key == "required_resolution" for obstacle in self.obstacles)
 
     @property

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from .evolution import Budget, Evolution
 from .problem import Problem
 from .scanning import scan, scan_sets
@@ -23,8 +25,15 @@ def search(problem: Problem, work: Work) -> Found:
         grid = space.grid(min(most, _MOST_RUNS_FOR_SETS))
         if grid and (found := scan_sets(quick, grid, work)):
             return found
-    genes = space.genes * goal.runs
-    islands = (64 if tabulated else 4 if heated else 16) * math.sqrt(goal.effort)
-    generations = (30 + 15 * genes if tabulated else 30 + 7 * genes) * math.sqrt(goal.effort)
-    budget = Budget(max(round(islands), 2), 48 if tabulated else 32, math.ceil(generations))
+    genes, scale = space.genes * goal.runs, math.sqrt(goal.effort)
+    islands, generations = (64, 20 + 12 * genes) if tabulated else (8 if heated else 16, 20 + 7 * genes)
+    if goal.elution == "steps":  # a step must fall between peaks, which breaks the space into many small basins
+        islands *= 3
+    budget = Budget(max(round(islands * scale), 2), 24, math.ceil(generations * scale))
     return Evolution(space, quick.score, budget, work).search()
+
+
+def rehearse(problem: Problem) -> None:
+    """Loads or compiles the kernels, which is no part of the time that a search takes."""
+    quick, genes = problem.quickened(), np.full((1, problem.space.genes * problem.goal.runs), 0.5)
+    Evolution(problem.space, quick.score, Budget(1, 4, 2 if problem.space.ramps else 1), Work()).refine(genes)

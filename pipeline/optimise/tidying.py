@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -67,10 +68,13 @@ def _simplifications(problem: Problem, runs: Runs) -> Iterator[Runs]:
 
 
 def _simpler(programme: Programme, ramps: Ramps, end_min: float) -> Iterator[Programme]:
-    """Each has fewer nodes, an earlier end or a rounder time, so the tidying comes to an end."""
+    """Each has fewer nodes or levels, an earlier end or a rounder time, so the tidying comes to an end."""
     times, values, count = programme.times_min, programme.values, len(programme.values)
     yield from (_nodes(programme, range(kept)) for kept in range(1, count))
     yield from (_nodes(programme, [i for i in range(count) if i != gone]) for gone in range(1, count - 1))
+    for old, new in permutations(dict.fromkeys(values), 2):
+        if abs(old - new) < 3.5 * abs(ramps.levels[1] - ramps.levels[0]):
+            yield _nodes(Programme(times, tuple(new if value == old else value for value in values)), range(count))
     for stop in range(max(math.ceil(end_min), 1), math.ceil(times[-1]))[:4]:
         if count > 1 and stop > times[-2]:
             level = float(ramps.levels[np.abs(ramps.levels - programme.at(stop)).argmin()])

@@ -103,6 +103,12 @@ def test_the_quickest_of_equally_pure_runs_wins():
     assert best.value > 0.999 - 2e-5 > sampled_purity(peaks.t_r_min, peaks.a_min, peaks.b_min, peaks.area).prod()
 
 
+def test_the_first_target_is_kept_off_the_solvent_front():
+    model = model_of(linear(2, 4), linear(2.5, 4))
+    assert "solvent front" in " ".join(optimise(model, Goal()).notes)
+    assert optimise(model, Goal(min_k=1)).best.conditions.phi.setting == pytest.approx(0.5, abs=0.0011)
+
+
 def test_the_chance_is_that_of_simulated_runs():
     model = phases(count=9, doubt=0.01)
     wanted = round(0.93 * optimise(model, ISOCRATIC).best.value, 2)
@@ -153,6 +159,7 @@ def test_the_next_run_cuts_the_doubt_when_it_is_fitted():
         ({"max_time_min": 1.6, "elution": "gradient", "effort": 0.05}, "max_time_min"),
         ({"max_time_min": 1.6, "runs": 2, "effort": 0.05}, "max_time_min"),
         ({"max_pressure_bar": 100}, "max_pressure_bar"),
+        ({"min_k": 5, "phi": (0.4, 0.6)}, "min_k"),
         ({"max_length_mm": 100}, "max_length_mm"),
         ({"required_resolution": 9}, "required_resolution"),
     ],

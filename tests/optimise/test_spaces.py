@@ -82,7 +82,7 @@ def test_multi_linear_gradient():
 def test_steps():
     model = phases(count=5)
     runs = [
-        at(f"0:{a} {t}:{a} {t + 0.2}:{b}") for (a, b), t in product(combinations(grid(0.1, 0.6, 0.05), 2), range(7))
+        at(f"0:{a} {t}:{a} {t + 0.2}:{b}") for (a, b), t in product(combinations(grid(0.1, 0.6, 0.05), 2), range(1, 7))
     ]
 
     def clear(run, peaks):
