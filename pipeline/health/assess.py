@@ -23,6 +23,7 @@ from .today import todays_column
 from .tracking import Tracks, track
 
 _RECENT_RUNS, _RECENT_SHARE = 12, 0.1  # of the standards: the larger holds a routine method's last run
+_RECENT_USE = 100  # injections, or the later half of the column's life
 _ROUTINE_RUNS = 3
 _SPECTRUM_RUNS = 50
 
@@ -86,7 +87,8 @@ def _in_hindsight(history: History, readings: Readings, tracks: Tracks) -> Readi
 def _routine(history: History, watched: Sequence[Watched]) -> list[Watched]:
     count = len(history.standards)
     since = count - max(_RECENT_RUNS, _RECENT_SHARE * count)
-    recent = [own for own in watched if own.series.places[-1] >= since]
+    lately = min(history.standards[-1].use - _RECENT_USE, history.standards[-1].use / 2) if count else 0
+    recent = [own for own in watched if own.series.places[-1] >= since and own.readings.uses[-1] >= lately]
     return [own for own in recent if own.series.is_own or len(own.series.places) >= _ROUTINE_RUNS]
 
 

@@ -146,7 +146,9 @@ def _area_scores(stories: _Stories, evidence: Evidence, peak: int) -> tuple[Floa
     expected = np.where(stories.peak_of == peak, areas, 0).sum(axis=1, keepdims=True) + areas
     surplus = evidence.ln_areas[peak] - stories.amount[:, None] - np.log(expected)
     variance = stories.amount_variance[:, None] + evidence.area_variances[peak] + evidence.solute_area_variance
-    return np.where(np.isnan(surplus), evidence.any_area_scores[peak], area_score(surplus, variance)), surplus, variance
+    hidden = evidence.stranger_scores[peak] + math.log(2 * evidence.widths[peak])  # a stranger makes up the rest
+    score = np.logaddexp(area_score(np.nan_to_num(surplus), variance), np.where(surplus > 0, hidden, -np.inf))
+    return np.where(np.isnan(surplus), evidence.any_area_scores[peak], score), surplus, variance
 
 
 def _spectrum_scores(inside: Mask, evidence: Evidence, peak: int) -> Floats | float:

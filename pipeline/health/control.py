@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 _PLAIN, _SUSPECT, _DRIFTED = 4.5, 3.0, 3.0  # standard deviations: for one run, for two in a row, and for the EWMA
 _EWMA_WEIGHT, _TREND_MEMORY, _SCATTER_RUNS = 0.3, 0.9, 60
 _BASELINE_RUNS, _SETTLING_RUNS, _FADING_RUNS = 5, 3, 20
+_PAUSE = 4  # times the gap between the two runs before
 _RIDGE = 30.0  # injections²: keeps the first few runs from making a slope
 
 
@@ -32,6 +33,7 @@ class _Trend:
     level: float = 0.0
     spread: float = 0.0
     product: float = 0.0
+    ridge: float = _RIDGE
 
     def add(self, use: float, value: float) -> None:
         self.weight = _TREND_MEMORY * self.weight + 1
@@ -42,11 +44,23 @@ class _Trend:
         self.product = _TREND_MEMORY * self.product + ahead * (value - self.level)
 
     def at(self, use: float) -> float:
-        return self.level + self.product / (self.spread + _RIDGE) * (use - self.use)
+        return self.level + self.product / (self.spread + self.ridge) * (use - self.use)
 
     def widening(self, use: float) -> float:
         """The standard deviation of a new run about the line, over that of one run."""
-        return math.sqrt(1 + 1 / self.weight + (use - self.use) ** 2 / (self.spread + _RIDGE))
+        return math.sqrt(1 + 1 / self.weight + (use - self.use) ** 2 / (self.spread + self.ridge))
+
+
+@dataclass(slots=True)
+class _Scatter:
+    """From the fourth moment, 3σ⁴, as the variance would hide occasional jumps. The first guess counts as three runs."""
+
+    sd: float
+    count: int = 3
+
+    def add(self, error: float) -> None:
+        self.count = min(self.count + 1, _SCATTER_RUNS)
+        self.sd = max(float((self.sd**4 + (error**4 / 3 - self.sd**4) / self.count) ** 0.25), 1e-9)
 
 
 @dataclass(frozen=True)
@@ -73,19 +87,21 @@ class ControlChart:
         self.steps: list[float] = []
         self.cleared: list[int] = []
         self._trend, self._onset = _Trend(), _Onset(0.0, _Trend(), 0.0, [])
-        self._variance = (sizes.step / 4) ** 2  # counts as three runs
+        self._within, self._between = _Scatter(sizes.step / 4), _Scatter(sizes.step / 3)
+        self._scatter, self._last_use, self._last_gap = self._within, 0.0, math.inf
         self._last_error = self._suspect = 0.0
         self._first = 0
 
     @property
     def sd(self) -> float:
-        return math.sqrt(self._variance)
+        """Of a run. The first after a pause may have another eluent and standard, so those have their own."""
+        return max(self._within.sd, self._between.sd if self._between.count > 3 else 0.0)
 
     def add(self, use: float, value: float) -> None:
         if math.isnan(value):
             self.error = 0.0
         elif not self.count:
-            self._first, self.ewma = len(self.steps), value
+            self._first, self.ewma, self._last_use = len(self.steps), value, use
             self._accept(use, value)
         elif not self._judge(use, value):
             self.steps.append(math.nan)
@@ -95,8 +111,11 @@ class ControlChart:
     def _judge(self, use: float, value: float) -> bool:
         """False while a run waits for the next to confirm it."""
         self.error = error = value - self._trend.at(use)
-        sd, widening = math.sqrt(self._variance), self._trend.widening(use)
-        surprise = abs(error) / (sd * widening * (1 + 1.5 / (self.count + 1)))
+        widening, gap = self._trend.widening(use), use - self._last_use
+        if not self._suspect:
+            self._scatter = self._between if gap > _PAUSE * self._last_gap else self._within
+        self._last_use, self._last_gap = use, max(gap, 1.0)
+        surprise = abs(error) / (self._scatter.sd * widening * (1 + 1.5 / (self.count + 1)))
         abrupt = abs(error) > self.sizes.step and abs(error - self._last_error) > 0.6 * abs(error)
         stepped = abrupt and (surprise > _PLAIN or (surprise > _SUSPECT and error * self._suspect > 0))
         self._last_error, self._suspect = self._last_error if abrupt and surprise > _SUSPECT else error, 0.0
@@ -107,8 +126,7 @@ class ControlChart:
         elif stepped:
             self._take_step(use, value)
         else:
-            share = 1 / min(self.count + 3, _SCATTER_RUNS)
-            self._variance += share * (min(abs(error) / widening, 4 * sd) ** 2 - self._variance)
+            self._scatter.add(min(abs(error) / widening, max(4 * self._scatter.sd, self.sizes.step)))
             if abrupt and surprise > _SUSPECT:
                 self._suspect = error
                 return False
@@ -150,15 +168,15 @@ class ControlChart:
             return True
         first, middle, last = ((value - onset.trend.at(use)) / onset.size for _, use, value in onset.runs)
         if last > 2 and middle - first > 0.3 and last - middle > 0.3:
-            self._withdraw_step()
+            self._withdraw_step(steep=True)
         elif self.count == _SETTLING_RUNS and not onset.step:
             self.steps[self._first] = -self.step
             self.baseline = self.ewma = value
-            self._withdraw_step()
+            self._withdraw_step(steep=False)
         return True
 
-    def _withdraw_step(self) -> None:
-        self.step, self._trend = self._onset.step, _Trend()
+    def _withdraw_step(self, steep: bool) -> None:
+        self.step, self._trend = self._onset.step, _Trend(ridge=0.1 if steep else _RIDGE)
         for place, use, value in self._onset.runs[:-1]:
             self.steps[place] = self.step
             self.cleared.append(place)
@@ -174,5 +192,5 @@ class ControlChart:
         departure = self.ewma - self.baseline
         if self.drift:
             self.drift = departure if abs(departure) > self.sizes.drift / 2 else 0.0
-        elif abs(departure) > self.sizes.drift and departure**2 > _DRIFTED**2 * self._variance:
+        elif abs(departure) > self.sizes.drift and abs(departure) > _DRIFTED * self.sd:
             self.drift = departure

@@ -1,7 +1,7 @@
 """Each limited quantity over a column's life: where it stands today, and where it is heading."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +14,9 @@ from ..retention.coverage import check_answerable
 from ..retention.model import ColumnModel
 from .findings import Course
 from .forecast import injections_left, is_trend
+from .handover import change_across_gap, forerunner_of
 from .history import History
-from .lines import starting_value, stretches
+from .lines import rate_change, starting_value, stretches
 from .monitoring import Watched
 from .ruler import Ruler
 from .series import Series, series_for
@@ -32,11 +33,12 @@ def courses_of(
 ) -> tuple[Course, ...]:
     """Those of the mixture that was run most come first."""
     courses: list[Course | None] = []
+    started = [own for own in watched if own.sound.any()]
+    current = [own for own in started if own in routine] or sorted(started, key=lambda own: own.series.places[-1])[-1:]
     for mixture, _ in Counter(run.mixture for run in history.standards).most_common():
-        started = [own for own in watched if own.series.mixture_name == mixture and own.sound.any()]
-        if started:
-            leader = _leader(started, routine)
-            courses += [_retention(history, leader, started, model), _plates(history, leader, started)]
+        if rivals := [own for own in current if own.series.mixture_name == mixture]:
+            leader = _leader(rivals)
+            courses += [_retention(history, leader, started, model), _plates(history, leader, rivals, started)]
     for own in routine:
         courses += [_most_urgent(_tailings(history, own), own), _most_urgent(_resolutions(history, own), own)]
     return tuple(filter(None, courses))
@@ -54,25 +56,31 @@ def was_ever_met(course: Course) -> bool:
     return from_new or not is_past(course, float(np.median(course.values[:3])))
 
 
-def _leader(started: Sequence[Watched], routine: Sequence[Watched]) -> Watched:
+def _leader(current: Sequence[Watched]) -> Watched:
     """The mixture's own method while it is in routine use, or else the one that has taken its place."""
-    current = [own for own in started if own in routine]
-    if not current:
-        return max(started, key=lambda own: own.series.places[-1])
     last = max(own.series.places[-1] for own in current)
     return max(current, key=lambda own: (own.series.is_own, sum(p > 0.8 * last for p in own.series.places)))
 
 
-def _since_new(leader: Watched, started: Sequence[Watched], values_of: Callable[[Watched], Floats], key: str) -> Floats:
-    """The leader's changes, counted from the column's first standard even if that was under another method."""
-    earlier = [own for own in started if own.series.places[0] < leader.series.places[0]]
-    earlier.sort(key=lambda own: -len(own.series.places))
-    lines = [stretches(own.readings.uses, values_of(own), _NOISE[key]) for own in (leader, *earlier)]
+def _since_new(watched: Watched, started: Sequence[Watched], quantity: str) -> Floats:
+    """A series' changes, counted from the column's first standard even if that was of another series."""
+    noise = _NOISE["max_delta_log_k" if quantity == "retention" else "min_plates_ratio"]
+    every = [own.readings for own in started]
+
+    def values_of(own: Watched) -> Floats:
+        return _steady_shifts(own) if quantity == "retention" else own.symptoms.values[quantity]
+
+    earlier = [own for own in started if own.series.places[0] < watched.series.places[0]]
+    chain = [watched, *sorted(earlier, key=lambda own: -len(own.series.places))]
+    lines = [stretches(own.readings.uses, values_of(own), noise) for own in chain]
+    values = values_of(watched)
     if not lines[0]:
-        return values_of(leader)
-    first, values = lines[0][0], values_of(leader)
-    before = np.interp(first.first, *joined([curve_of(own, None) for own in lines if own]))
-    return np.asarray(values - starting_value(leader.readings.uses, values, first, _NOISE[key]) + before)
+        return values
+    before = float(np.interp(lines[0][0].first, *joined([curve_of(own, None) for own in lines if own])))
+    for own in chain:
+        if forerunner := forerunner_of(own.readings, every):
+            before += change_across_gap(forerunner, own.readings, quantity)
+    return values - starting_value(watched.readings.uses, values, lines[0][0], noise) + before
 
 
 def _steady_shifts(watched: Watched) -> Floats:
@@ -87,7 +95,7 @@ def _retention(
     if leader.readings.t0_guessed:
         return None
     key, limit = "max_delta_log_k", history.limits.max_delta_log_k
-    values = _since_new(leader, started, _steady_shifts, key)
+    values = _since_new(leader, started, "retention")
     if not (lines := stretches(leader.readings.uses, values, _NOISE[key])):
         return None
     today = lines[-1].at(history.now)
@@ -113,12 +121,17 @@ def _modelled_shift(model: ColumnModel, own: Series) -> float | None:
     return float(Ruler(replace(aged, ageing=None), own.conditions).shifts(times).mean() / LN10)
 
 
-def _plates(history: History, leader: Watched, started: Sequence[Watched]) -> Course | None:
-    key = "min_plates_ratio"
-    ratios = np.exp(_since_new(leader, started, lambda own: own.symptoms.values["plates"], key))
-    return _course(
-        history, key, "plates over new", leader, ratios, history.limits.min_plates_ratio, leader.steps("plates")
-    )
+def _plates(history: History, leader: Watched, current: Sequence[Watched], started: Sequence[Watched]) -> Course | None:
+    """A few runs fix the new column's plates, so every routine method has a say in the level."""
+    ln_ratios, uses = _since_new(leader, started, "plates"), leader.readings.uses
+    if not (seen := np.isfinite(ln_ratios)).any():
+        return None
+    gaps = [0.0]
+    for own in (own for own in current if own is not leader):
+        apart = _since_new(own, started, "plates") - np.interp(own.readings.uses, uses[seen], ln_ratios[seen])
+        gaps += [float(np.nanmean(apart))] if np.isfinite(apart).any() else []
+    ratios, limit = np.exp(ln_ratios + np.mean(gaps)), history.limits.min_plates_ratio
+    return _course(history, "min_plates_ratio", "plates over new", leader, ratios, limit, leader.steps("plates"))
 
 
 def _tailings(history: History, watched: Watched) -> Iterator[Course | None]:
@@ -163,5 +176,9 @@ def _course(
     if is_past(course, course.today):
         left = (0, 0, 0) if was_ever_met(course) else None
     else:
-        left = injections_left(line, limit, history.now) if nearing else None
+        left = (
+            injections_left(line, limit, history.now, rate_change(uses, levelled, lines, _NOISE[key]))
+            if nearing
+            else None
+        )
     return replace(course, per_injection=line.slope if nearing else None, injections_left=left)

@@ -14,15 +14,19 @@ def is_trend(line: Line, noise: float) -> bool:
     return real and abs(line.slope) * (line.last - line.first) > 4 * noise
 
 
-def injections_left(line: Line, limit: float, now: int) -> tuple[int, int, int]:
-    """The doubt is the line's own, and that the rate will hold, which grows with the distance."""
+def injections_left(line: Line, limit: float, now: int, rate_change: float = 0.0) -> tuple[int, int, int]:
+    """The doubt is the line's own, and that the rate will hold, which grows with the distance.
+
+    The middle takes the present rate. If that has been changing, the interval also spans its going on doing so.
+    """
     reach = (limit - line.level) / line.slope
     ahead = max(line.centre + reach - line.last, 0.0)
     rate_sd = _RATE_SD * math.sqrt(1 + ahead / (line.last - line.first))
+    speeding = min(max(rate_change * (line.last + ahead / 2 - line.centre) / line.slope, -0.5), 1.0)
     ends = []
     for z in (-_Z, 0.0, _Z):
         of_slope = reach / (1 - z * line.slope_sd / abs(line.slope)) - reach
-        of_rate = ahead * math.expm1(z * rate_sd)
+        of_rate = ahead * (math.exp(z * rate_sd) / (1 + (speeding if z * speeding < 0 else 0.0)) - 1)
         spread = math.hypot(of_slope, of_rate, z * line.level_sd / line.slope)
         ends.append(max(line.centre + reach + math.copysign(spread, z) - now, 0.0))
     return math.floor(ends[0]), round(ends[1]), math.ceil(ends[2])

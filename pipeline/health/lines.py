@@ -1,6 +1,7 @@
 """A quantity against use, as straight stretches. The last one is the present trend, so today's value does not lag."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,6 +63,17 @@ def starting_value(uses: Floats, values: Floats, first: Line, noise: float) -> f
     return float(
         np.average([line.at(line.first) for line, _ in fits], weights=(squares.min() / squares) ** (len(x) / 2))
     )
+
+
+def rate_change(uses: Floats, values: Floats, lines: Sequence[Line], noise: float) -> float:
+    """How fast the slope has been changing: over the last stretch, and the one before if it is much like it."""
+    alike = len(lines) > 1 and lines[-1].slope and 0.5 < lines[-2].slope / lines[-1].slope < 2
+    runs = np.flatnonzero(np.isfinite(values) & (uses >= lines[-2 if alike else -1].first))
+    if len(runs) < 2 * _SHORTEST_LAST:
+        return 0.0
+    early, late = (_line(uses[half], values[half], noise)[0] for half in np.array_split(runs, 2))
+    change, doubt = late.slope - early.slope, math.hypot(early.slope_sd, late.slope_sd)
+    return change / (late.centre - early.centre) if abs(change) > 1.5 * doubt else 0.0
 
 
 def _line(x: Floats, y: Floats, noise: float) -> tuple[Line, Floats]:

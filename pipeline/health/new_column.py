@@ -42,7 +42,7 @@ def new_column(history: History, every: Sequence[SoundRuns], like: ColumnModel |
     if len(methods) < 2:
         return NewColumn()
     try:
-        new, worn = _fitted(history, [runs.on_scale() for runs in every])
+        new, worn = _fitted(history, [runs.on(runs.readings.scale) for runs in every])
         if new.model and worn and any(runs.series.is_programmed for runs in every):
             new, _ = _fitted(history, [runs.on(new.model) for runs in every if runs.can_be_predicted(new.model)])
     except InputError as error:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..retention.model import ColumnModel
 from .findings import Standard
+from .handover import follows_a_gap, forerunner_of
 from .history import History
 from .readings import Readings
 from .series import Series
@@ -49,6 +50,11 @@ def notes_on(
         yield f"declare [mixtures.{name}] with its method and peaks, and its runs can be followed"
     for readings in charted:
         yield from _on_dead_time(history, readings)
+        if follows_a_gap(readings, charted) and not forerunner_of(readings, charted):
+            yield (
+                f"{history.standards[readings.series.places[0]].file} begins a method long after the last standard, "
+                "so any ageing in between is not counted; run the standard once more under an earlier method"
+            )
         yield from _on_names(readings.series, [standards[place] for place in readings.series.places])
     if model is None and len(charted) and all(readings.series.conditions.phi for readings in charted):
         every = [readings.series for readings in charted]

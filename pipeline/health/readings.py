@@ -21,8 +21,8 @@ _SPOILT = {"saturated", "undersampled"}  # flags of a peak whose shape says noth
 class Readings:
     """`marker_min` is as measured. `t0_min` always has a value: the latest marker's, an estimate, or else a guess.
 
-    `shifts` are in ln k, on `ruler`. Only their changes mean anything. `likeliest` has the times and the widths
-    at half height with those of doubtful and co-eluting solutes filled in.
+    `shifts` are in ln k, on the `ruler` of the typical solutes in `scale`, so only their changes mean anything.
+    `likeliest` has the times and the widths at half height with those of doubtful and co-eluting solutes filled in.
     """
 
     series: Series
@@ -37,6 +37,7 @@ class Readings:
     pressure_bar: Floats
     t0_min: Floats
     t0_guessed: bool
+    scale: ColumnModel
     ruler: Ruler
     shifts: Floats
     likeliest: tuple[Floats, Floats]
@@ -76,7 +77,7 @@ def read_series(history: History, series: Series, namings: Sequence[Naming], sca
     shifts = ruler.shifts(t_r, t0[:, None])
     likeliest = _with_guesses(history, series, namings, t_r.copy(), w50.copy())
     return Readings(
-        series, uses, t_r, area, w50, tailing, a, b, marker, pressure, t0, guessed, ruler, shifts, likeliest
+        series, uses, t_r, area, w50, tailing, a, b, marker, pressure, t0, guessed, scale, ruler, shifts, likeliest
     )
 
 

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..retention.conditions import Conditions, Observation, Section
 from ..retention.coverage import check_answerable
 from ..retention.model import ColumnModel
+from .handover import forerunner_of
 from .history import History
 from .monitoring import Watched
 from .readings import Readings
@@ -30,6 +31,7 @@ class SoundRuns:
     files: Sequence[str]
     t0_min: Floats | None
     section: Section
+    forerunner: "SoundRuns | None" = None
 
     @property
     def series(self) -> Series:
@@ -48,20 +50,19 @@ class SoundRuns:
             check_answerable(column, self.section, self.conditions(self.rows[0]))
         except InputError:
             return False
-        return not set(column.names).isdisjoint(self.series.mixture.solutes)
+        return self.has_any(column.names)
+
+    def has_any(self, names: Sequence[str]) -> bool:
+        return not set(names).isdisjoint(self.series.mixture.solutes)
 
     def on(self, column: ColumnModel) -> "Ruled":
         solutes = self.series.mixture.solutes
         names = tuple(name for name in solutes if name in column.names)
-        ruler = Ruler(column.select(names), self.conditions(self.rows[0]))
+        column, earlier = column.select(names), self.forerunner
+        ruler = Ruler(column, self.conditions(self.rows[0]))
         times = self.readings.t_r_min[np.ix_(self.rows, [solutes.index(name) for name in names])]
-        return Ruled(
-            self, names, ruler, ruler.shifts(times, None if self.t0_min is None else self.t0_min[self.rows, None])
-        )
-
-    def on_scale(self) -> "Ruled":
-        """Where there is no model yet."""
-        return Ruled(self, self.series.mixture.solutes, self.readings.ruler, self.readings.shifts[self.rows])
+        shifts = ruler.shifts(times, None if self.t0_min is None else self.t0_min[self.rows, None])
+        return Ruled(self, names, ruler, shifts, earlier.on(column) if earlier and earlier.has_any(names) else None)
 
     def observe(self, row: int, times: dict[str, float] | None = None, widening: float = 1.0) -> Iterator[Observation]:
         """`times` replace the measured ones, and the widths go along with them unless the run is a programme."""
@@ -84,9 +85,15 @@ class Ruled:
     names: tuple[str, ...]
     ruler: Ruler
     shifts: Floats
+    forerunner: "Ruled | None"
 
     def drift(self) -> Drift:
-        return drift_of(self.runs.uses, self.shifts, self.names)
+        """A forerunner's runs come first, so that the wear in the gap between them shows."""
+        if (earlier := self.forerunner) is None:
+            return drift_of(self.runs.uses, self.shifts, self.names)
+        before = np.full((len(earlier.shifts), len(self.names)), np.nan)
+        before[:, [self.names.index(name) for name in earlier.names]] = earlier.shifts
+        return drift_of(np.append(earlier.runs.uses, self.runs.uses), np.vstack([before, self.shifts]), self.names)
 
 
 def _known(value: float) -> float | None:
@@ -112,7 +119,11 @@ def sound_runs(history: History, every: Sequence[tuple[Watched, Readings]]) -> t
             silent = [runs for runs in usable if getattr(runs.series.conditions, key) is None]
             notes += [f"declare {key} under [methods.{runs.series.method}]: other methods vary it" for runs in silent]
             usable = [runs for runs in usable if runs not in silent]
-    return usable, notes
+    by_readings = {runs.readings: runs for runs in usable}
+    earlier = [forerunner_of(runs.readings, list(by_readings)) for runs in usable]
+    return [
+        replace(runs, forerunner=own and by_readings[own]) for runs, own in zip(usable, earlier, strict=True)
+    ], notes
 
 
 def _measured_dead_volume(every: Sequence[Readings]) -> float | None:
