@@ -142,8 +142,9 @@ def _batch_reasons(found: Match, limits: Limits) -> list[str]:
         figures = f"similarity {found.similarity:.4f} (at least {limits.min_similarity:.4g})"
         reasons.append(f"the pattern of peaks differs: {figures}")
     if not limits.min_strength <= found.strength <= limits.max_strength:
-        allowed = f"{100 * limits.min_strength:.0f} to {100 * limits.max_strength:.0f} %"
-        reasons.append(f"{100 * found.strength:.0f} % of reference strength ({allowed})")
+        percent, low, high = 100 * found.strength, 100 * limits.min_strength, 100 * limits.max_strength
+        digits = int(min(abs(percent - low), abs(percent - high)) < 1)  # or a near miss would read as within limits
+        reasons.append(f"{percent:.{digits}f} % of reference strength ({low:.{digits}f} to {high:.{digits}f} %)")
     if found.non_common_pct > limits.max_non_common_pct:
         allowed = f"at most {limits.max_non_common_pct:.3g} %"
         reasons.append(f"{found.non_common_pct:.1f} % of the area is outside the common peaks ({allowed})")

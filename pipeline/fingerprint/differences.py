@@ -92,12 +92,15 @@ def _extra_peaks(run: Profile, strength: float, reference: Reference) -> list[Di
 def _borne_out(run: Profile, median: Profile, strength: float, start: float, end: float, change: float) -> bool:
     """Whether a change of area shows with no baseline at all, in the difference between the raw traces.
 
-    A baseline may touch a valley in one run and pass under it in the next, which is no fault of the batch.
+    A baseline may touch a valley in one run and pass under it in the next, which is no fault of the batch. Nor is
+    what a small error of alignment would give on a ramp, such as that of a column wash.
     """
     near = np.abs(run.t_min - (start + end) / 2) <= max(5 * (end - start), 40 * run.step_min)
+    rise = min(np.ptp(np.interp([start, end], run.t_min, one.baseline)) for one in (run, median))
+    doubt = _EDGE_DOUBT * (end - start) * rise
     for scale in (strength, 1.0):
         gap = run.signal + run.baseline - scale * (median.signal + median.baseline)
         raw = replace(run, signal=gap - np.median(gap[near])).areas(np.array([start]), np.array([end]))
-        if raw[0] / change < _BORNE_OUT:
+        if np.sign(change) * raw[0] - doubt < _BORNE_OUT * abs(change):
             return False
     return True

@@ -216,5 +216,6 @@ def test_each_real_tea_passes_as_itself_and_fails_as_the_others(shared):
     folder = shared / "runs" / "shimadzu_txt" / "tea"
     runs = {tea: [measure(read(folder / f"ASCIIData0{n}.txt")) for n in numbers] for tea, numbers in teas.items()}
     for tea, own in runs.items():
+        assert compare(own[2], build_reference(own[1:2])).reasons == ()
         reference = build_reference(own[:2])
         assert [name for name, other in runs.items() if compare(other[2], reference).verdict == "pass"] == [tea]
