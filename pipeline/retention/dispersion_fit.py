@@ -101,7 +101,7 @@ class Dispersion:
     covariance: Floats | None = None
 
     def __call__(self, flow: ArrayLike, x: ArrayLike) -> Floats:
-        return self.column(flow) * np.asarray(x) + self.extra(flow)
+        return np.asarray(self.column(flow) * np.asarray(x) + self.extra(flow))
 
     def of_compound(self, x: float) -> FlowCurve:
         """The whole dispersion of the compound at `x`, by a van Deemter fit."""

@@ -85,7 +85,7 @@ def without(basis: Floats, block: Floats) -> Floats:
 
 def singular_values(block: Floats) -> Floats:
     gram = block @ block.T if len(block) < block.shape[1] else block.T @ block
-    return np.sqrt(np.maximum(np.linalg.eigvalsh(gram)[::-1], 0))
+    return np.asarray(np.sqrt(np.maximum(np.linalg.eigvalsh(gram)[::-1], 0)))
 
 
 def _without_spikes(spectra: Spectra) -> Spectra:
@@ -105,7 +105,7 @@ def _weights(matrix: Floats) -> Floats:
     probes = np.unique(np.linspace(0, count - 1, _MOST_NOISE_PROBES).astype(int))
     noise = np.array([noise_sd(np.ascontiguousarray(matrix[:, column])) for column in probes])
     floor = max(float(np.median(noise)), 1e-6 * float(np.ptp(matrix))) or 1.0
-    return 1 / np.maximum(np.interp(np.arange(count), probes, noise), floor)
+    return np.asarray(1 / np.maximum(np.interp(np.arange(count), probes, noise), floor))
 
 
 def _ceiling(spectra: Spectra) -> float:

@@ -98,7 +98,7 @@ class ShapeFitter:
         left_over = np.sum(fit.residual**2, axis=1) + 1e-300
         nearby = left_over @ (fit.profiles > 0.01 * fit.profiles.max(axis=0)) / left_over.sum()
         local = self.noise_variance + nearby * fit.misfit**2 / _FEWEST_ERRORS  # a distant misfit does no harm
-        return np.sqrt(local * (np.abs(from_forms) + np.sum(inverse**2, axis=1) / lengths**2))
+        return np.asarray(np.sqrt(local * (np.abs(from_forms) + np.sum(inverse**2, axis=1) / lengths**2)))
 
     def _bounds(self) -> tuple[Floats, Floats]:
         span = self.t[-1] - self.t[0]
@@ -126,7 +126,7 @@ class ShapeFitter:
         steps[:, TAIL] = 1  # the model is linear in it
         centres, moves = np.repeat(forms, _SIZE, axis=0), np.tile(np.eye(_SIZE), (len(forms), 1)) * steps.reshape(-1, 1)
         centres[TAIL::_SIZE, TAIL] = 0.5
-        return (curves(self.t, centres + moves / 2) - curves(self.t, centres - moves / 2)) / steps.ravel()
+        return np.asarray((curves(self.t, centres + moves / 2) - curves(self.t, centres - moves / 2)) / steps.ravel())
 
     def _curvature(self, slopes: Floats, profiles: Floats, spectra: Floats) -> Floats:
         free = without(np.linalg.qr(np.c_[self.background, profiles])[0], slopes)

@@ -96,16 +96,14 @@ class _Unmixing:
         tops = np.maximum(profiles - 0.9, 1e-300)
         apexes = self.t @ tops / tops.sum(axis=0) if fit.misfit else fit.forms[:, APEX]
         spectra = self._spectra(profiles, np.empty((self.t.size, 0)))
-        return _Solution(profiles, spectra, self.above, apexes, np.trapezoid(profiles.T, self.t))
+        return _Solution(profiles, spectra, self.above, apexes, _areas(profiles, self.t))
 
     def _shaped(self, fit: ShapeFit) -> _Solution:
         t, spectra = self.t, self._spectra(fit.profiles, self.fitter.background)
         model = fit.profiles @ spectra
         whole = np.linspace(2 * t[0] - t[-1], 2 * t[-1] - t[0], 6 * t.size)  # a tail may run beyond the window
         above = model + without(self.fitter.background, self.above - model)
-        return _Solution(
-            fit.profiles, spectra, above, fit.forms[:, APEX], np.trapezoid(curves(whole, fit.forms).T, whole)
-        )
+        return _Solution(fit.profiles, spectra, above, fit.forms[:, APEX], _areas(curves(whole, fit.forms), whole))
 
     def _spectra(self, profiles: Floats, background: Floats) -> Floats:
         """At a wavelength that leaves the linear range, only the times that stay inside it count."""
@@ -155,6 +153,10 @@ class _Unmixing:
 def _bunched(values: Floats, bunch: int) -> Floats:
     count = len(values) // bunch
     return np.asarray(values[: count * bunch].reshape(count, bunch, *values.shape[1:]).mean(axis=1))
+
+
+def _areas(profiles: Floats, t: Floats) -> Floats:
+    return np.asarray(np.trapezoid(profiles, t, axis=0))
 
 
 def _pair_cosines(rows: Floats) -> Floats:
