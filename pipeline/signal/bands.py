@@ -63,7 +63,13 @@ def smoothed(above: Floats, bands: list[Band], noise: float) -> Floats:
 
 
 def valley_between(smooth: Floats, before: Band, after: Band) -> int:
-    return before.apex + int(smooth[before.apex : after.apex + 1].argmin())
+    between = smooth[before.apex : after.apex + 1]
+    lowest = int(between.argmin())
+    if lowest in (0, between.size - 1):
+        # Beside a large peak, a small one's maximum is pulled inwards, and the valley may be higher than its apex.
+        depth = np.minimum(np.maximum.accumulate(between), np.maximum.accumulate(between[::-1])[::-1]) - between
+        lowest = int(depth.argmax()) if depth.any() else lowest
+    return before.apex + lowest
 
 
 def lower_top(smooth: Floats, before: Band, after: Band, valley: int) -> float:

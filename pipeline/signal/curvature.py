@@ -58,10 +58,11 @@ class Lobe(NamedTuple):
         return self.fall > LEAST_FALL
 
 
-def scales(signal: Floats, count: float) -> Iterator[Scale]:
+def scales(signal: Floats, count: float, loudest: float) -> Iterator[Scale]:
     """From fine to coarse. Each scale's noise is measured on it, away from what finer scales found.
 
     So correlated noise, pump ripple and a wandering baseline each raise the threshold at their own scale only.
+    No noise is taken to exceed `loudest`, in the signal's unit, or broad peaks that fill a run would pass for noise.
     """
     rough, extended = roughness(signal, count / 4), _extended(signal)
     smooth = np.correlate(extended[5:-5], [0.25, 0.5, 0.25])
@@ -73,7 +74,8 @@ def scales(signal: Floats, count: float) -> Iterator[Scale]:
         if calm.size >= FEWEST_SAMPLES or not sd:
             # In a crowded run, what looks calm is smaller peaks, whose bend grows far faster than noise's does.
             most = 1.3 * sd if step > 1 and 3 * calm.size < bend.size else np.inf
-            sd = max(min(quiet_sd(calm), most), COUNT_BEND * count * step**2 / variance)
+            unit = step**2 / variance
+            sd = max(min(quiet_sd(calm), most, loudest * unit), COUNT_BEND * count * unit)
         noise = sd * rough[::step]
         yield Scale(step, (variance + step**2 / 6) ** 0.5, smooth, bend, noise)
         busy = _widened(busy | (np.abs(bend) > 5 * noise))

@@ -4,12 +4,15 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Floats
 from .curvature import Lobe, Scale, lobes, scales
 
 DOMINANCE = 0.77  # a dip bends more sharply than its flanks; a valley between peaks does not
 RIPPLE, NARROW_RIPPLE = 0.03, 0.1  # of a peak's height: anything lower on its top is part of it
 FLEETING = 0.3  # of a lobe's sigma: parts of it that so little blur unites are one uneven top, not two peaks
+LATE_ELUTER = 0.02  # of the main peak's area: a well-formed bump this large is a peak, however broad
 HUMP_WIDTH, HUMP_HEIGHT = (
     8,
     0.2,
@@ -57,15 +60,15 @@ class Bumps:
         ]
 
 
-def find_bumps(signal: Floats, count: float) -> Bumps:
+def find_bumps(signal: Floats, count: float, noise: float) -> Bumps:
     """Follows each lobe of curvature from the finest scale that shows it to the scale of its own width."""
     down: list[Candidate] = []
     up: list[Candidate] = []
-    for scale in scales(signal, count):
+    for scale in scales(signal, count, loudest=max(30 * noise, 0.003 * float(np.ptp(signal)))):
         _follow(down, scale, 1)
         _follow(up, scale, -1)
     main = sorted((bump for bump in down + up if bump.lobe.flank < 1), key=lambda bump: -bump.height)[:8]
-    return Bumps(*(_weeded([bump for bump in side if not _is_hump(bump, main)]) for side in (down, up)))
+    return Bumps(*(_weeded([bump for bump in side if not _is_hump(bump, main, signal.size)]) for side in (down, up)))
 
 
 def _follow(known: list[Candidate], scale: Scale, sign: int) -> None:
@@ -88,18 +91,27 @@ def _reconcile(new: Candidate, inside: list[Candidate]) -> list[Candidate]:
     if len(major) == 1 and (new.blur < 2.5 * major[0].blur or new.sigma < 3 * major[0].sigma):
         clearer = new.lobe.strength > major[0].lobe.strength
         return [new if clearer and old is major[0] else old for old in inside]
-    larger = new.height * new.sigma > 3 * sum(old.height * old.sigma for old in inside)
-    broader = all(new.sigma > 3 * old.sigma for old in major) and new.height > 2 * sum(old.height for old in major)
-    return [*inside, new] if larger and broader else inside
+    # A narrow peak cuts the lobe of a broad one beneath it into pieces, none of them a maximum.
+    pieces = [old for old in major if not old.lobe.is_maximum and old.height < new.height]
+    riders = [old for old in inside if old not in pieces]
+    tall = [old for old in riders if old in major]
+    is_larger = new.height * new.sigma > 3 * sum(old.height * old.sigma for old in riders)
+    is_broader = all(new.sigma > 3 * old.sigma for old in tall)
+    # Under several peaks it is more likely a hump, unless it dwarfs them.
+    is_taller = new.height > (0.7 if len(tall) == 1 else 2) * sum(old.height for old in tall)
+    return [*riders, new] if is_larger and is_broader and is_taller and (tall or not pieces) else inside
 
 
 def _is_ripple(small: Candidate, large: Candidate) -> bool:
     return small.height < (NARROW_RIPPLE if 3 * small.sigma < large.sigma else RIPPLE) * large.height
 
 
-def _is_hump(bump: Candidate, main: list[Candidate]) -> bool:
+def _is_hump(bump: Candidate, main: list[Candidate], size: int) -> bool:
     """Isocratic peaks widen in step with their time, so a late one is allowed that much more."""
     if not main or bump.height > HUMP_HEIGHT * main[0].height:
+        return False
+    is_shaped_as_peak = bump.lobe.fall > 0.25 and 0.25 < bump.lobe.flank < DOMINANCE and 25 * bump.sigma < size
+    if is_shaped_as_peak and bump.height * bump.sigma > LATE_ELUTER * main[0].height * main[0].sigma:
         return False
     taller = [peak for peak in main if peak.height > bump.height]
     nearest = min(taller, key=lambda peak: abs(peak.apex - bump.apex))

@@ -49,7 +49,7 @@ def sample_evenly(t: Floats, signal: Floats) -> Sampled:
     for start, end in gaps:
         inside = slice(int(start) + 1, int(np.ceil(end)))
         even[inside] = np.interp(grid[inside], at, signal)
-    return Sampled(first, span / grid[-1], even, False, gaps)
+    return Sampled(first, span / (grid.size - 1), even, False, gaps)
 
 
 def _positions(t: Floats, step: float, count: int) -> Floats:

@@ -11,7 +11,7 @@ from scipy.special import log_ndtr
 
 from ..arrays import Floats
 
-# Skew is ln(B/A), from the half-widths at 10 % height; below zero the peak fronts. Offsets are in widths at half height.
+# Skew is ln(B/A), from the half-widths at 10 % height; below zero the peak fronts. Offsets are in units of w50.
 SKEW_STEP, MOST_SKEW = 0.05, 1.8
 OFFSET_STEP, MOST_OFFSET = 0.01, 10.0
 

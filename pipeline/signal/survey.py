@@ -30,10 +30,10 @@ def survey_trace(trace: Trace, method: BaselineMethod) -> Survey:
     sampled = sample_evenly(trace.t_min, trace.signal)
     signal, spikes = remove_spikes(sampled.signal, count)
     noise = noise_sd(signal, count)
-    bumps = find_bumps(signal, count)
+    bumps = find_bumps(signal, count, noise)
     baseline = fit_baseline(signal, bumps, noise, method)
     residual = (signal - baseline.level)[baseline.clear]
     if method == "auto" and residual.size >= FEWEST_CLEAR:
-        # The scatter about the baseline takes in ripple too, which differences miss; but far more than they saw is drift.
+        # Scatter about the baseline takes in ripple, which differences miss; but far more than they saw is drift.
         noise = min(max(quiet_sd(residual), count / 12**0.5), 3 * noise)
     return Survey(replace(sampled, signal=signal), spikes, count, noise, bumps, baseline)

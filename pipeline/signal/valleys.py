@@ -12,7 +12,7 @@ from .detection import DOMINANCE, Candidate
 
 # A cluster of at least this many peaks, and this many sigmas long, may stand on a hump.
 FEWEST_ON_HUMP, SHORTEST_HUMP = 6, 30
-OPEN_VALLEY = 2.2  # summed sigmas between two apexes: a resolution of 1.1
+OPEN_VALLEY = 2.4  # summed sigmas between two apexes: a resolution of 1.2
 WIDE_VALLEY = 4.5  # a resolution of 2.25: the signal has had time to settle
 TAIL = 0.003  # of a peak's height: what its tail may still add to a valley
 WIDEST_DIP = 12  # sigmas, at half its depth
@@ -96,7 +96,7 @@ def _open_valleys(above: Floats, start: int, peaks: list[Candidate]) -> list[_Va
             at, reach = low + int(above[low : high + 1].argmin()), 1 + int(min(before.sigma, after.sigma))
             height, sides = float(above[at]), float(above[max(0, at - reach)] + above[min(above.size - 1, at + reach)])
             if sides < np.inf:
-                overlap = max(sides - 2 * height, 0) / 2 + TAIL * max(before.height, after.height)
+                overlap = max(sides - 2 * height, 0) * OPEN_VALLEY / apart + TAIL * max(before.height, after.height)
                 is_wide = apart > WIDE_VALLEY and height < 0.25 * min(before.height, after.height)
                 valleys.append(_Valley(at, height, overlap, is_wide))
     return valleys

@@ -23,7 +23,7 @@ class HalfWidths(NamedTuple):
 
 
 class Geometry(NamedTuple):
-    """Times are from the first sample. Half-widths are at 60.65, 50, 10 and 5 % height, and None where the peak does not fall so far."""
+    """The apex is timed from the first sample. Half-widths are None where the peak does not fall so far."""
 
     apex: float
     height: float
@@ -34,7 +34,7 @@ class Geometry(NamedTuple):
 
 
 def geometry(profile: Floats, smooth: Floats, noise: float, step: float) -> Geometry:
-    """Of one peak above zero, sampled every `step`. `smooth` is the same with less noise; it only says where to look."""
+    """Of one peak above zero, sampled every `step`. `smooth` has less noise, and only says where to look."""
     found = np.empty(2 + 2 * len(LEVELS))
     _locate(profile, smooth, int(smooth.argmax()), noise, found)
     apex, height, *sides = found.tolist()
