@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..lab.runs import LabRun
 from .addresses import page_of, run_page
-from .phrases import conditions_in_words, counted, sentence
+from .phrases import LIMITS, conditions_in_words, counted, sentence
 from .verdicts import Entry, Level, Verdict, column_verdict, goal_verdict, product_verdict, recent_failures
 
 _ORDER = ("fail", "act", "watch", "unknown")
@@ -22,7 +22,13 @@ class Concern:
 
 
 def concerns(status: Entry, runs: Sequence[LabRun]) -> list[Concern]:
-    found = [*_of_columns(status), *_of_products(status), *_of_goals(status), *_of_files(runs)]
+    found = [
+        *_of_columns(status),
+        *_of_suitability(status),
+        *_of_products(status),
+        *_of_goals(status),
+        *_of_files(runs),
+    ]
     return sorted(found, key=lambda concern: _ORDER.index(concern.level))
 
 
@@ -54,6 +60,18 @@ def _of_columns(status: Entry) -> Iterator[Concern]:
         elif verdict.level == "unknown":
             headline, details = f"The state of column {name} is not known yet", _some(column["notes"])
             yield Concern("unknown", headline, address, details, "Run its standard a few times under one method.")
+
+
+def _of_suitability(status: Entry) -> Iterator[Concern]:
+    """A run can fail while its column is sound, as on repeatability. An unsound column has its own entry."""
+    for name, column in status["columns"].items():
+        if column["state"] == "ok" and (checks := column.get("unsuitable")):
+            details = [
+                f"{check['file']}: {LIMITS[check['key']]} is {check['value']:.3g}, and the limit is {check['limit']:g}"
+                for check in checks
+            ]
+            headline, action = f"System suitability failed on {name}", "Run the standard again before any samples."
+            yield Concern("fail", headline, page_of("column", name), _some(details), action)
 
 
 def _latest_alert(column: Entry) -> tuple[str, str]:

@@ -55,8 +55,8 @@ def write_page(figure: Figure, path: Path) -> None:
 
 def chart(panel: Panel, encode: Encoder | None = None) -> Chart:
     """What `Plotly.newPlot` takes: data, layout and config. `encode` stands in for each array of the data."""
-    x_axis: Chart = {**_AXIS, "title": {"text": _text(panel.x_label), "standoff": 8}, "range": panel.x_range}
-    y_axis: Chart = {**_AXIS, "title": {"text": _text(panel.y_label), "standoff": 8}, "range": panel.y_range}
+    x_axis: Chart = {**_AXIS, "title": _axis_title(panel.x_label), "range": panel.x_range}
+    y_axis: Chart = {**_AXIS, "title": _axis_title(panel.y_label), "range": panel.y_range}
     if panel.log_y:
         y_axis |= {"type": "log", "range": panel.y_range and _numbers(np.log10(panel.y_range))}
     if panel.x_ticks:
@@ -75,6 +75,10 @@ def chart(panel: Panel, encode: Encoder | None = None) -> Chart:
     }
     data = [trace for mark in panel.marks if (trace := _trace(mark, encode or _numbers))]
     return {"data": data, "layout": layout, "config": _CONFIG}
+
+
+def _axis_title(label: str) -> Chart:
+    return {"text": _text(label), "standoff": 8, "font": {"size": 12}}
 
 
 def _text(text: str | None) -> str:
@@ -120,7 +124,7 @@ def _rule(rule: Rule) -> Chart:
 
 def _labels(labels: Labels, panel: Panel) -> list[Chart]:
     heights = np.log10(labels.y) if panel.log_y else labels.y
-    look = {"showarrow": False, "yanchor": "bottom", "yshift": 3, "font": {"size": 11, "color": labels.colour}}
+    look = {"showarrow": False, "yanchor": "bottom", "yshift": 5, "font": {"size": 11, "color": labels.colour}}
     return [
         look | {"x": x, "y": y, "text": _text(text), "textangle": -90 * labels.upright}
         for x, y, text in zip(_numbers(labels.x), _numbers(heights), labels.texts, strict=True)

@@ -4,7 +4,7 @@ from ..lab.database import Database, now
 from ..lab.measurements import peaks_of
 from ..lab.results import saved_values
 from ..lab.update import Findings
-from ..pipeline.health.findings import Health
+from .health_figures import ageing_figure, control_figure
 from .rendering import render
 from .verdicts import Entry, column_verdict
 
@@ -17,6 +17,7 @@ def column_page(name: str, column: Entry, findings: Findings, database: Database
     standards = list(zip((run for run in findings.runs if str(run.id) in named), health.standards, strict=True))
     runs = {run.file: run for run, _ in standards}
     doubtful = [(run, standard) for run, standard in reversed(standards) if standard.doubts]
+    routine = sorted((method for method in health.methods if method.routine), key=lambda method: -len(method.files))
     return render(
         "column.html",
         lab=findings.lab.folder.name,
@@ -27,8 +28,8 @@ def column_page(name: str, column: Entry, findings: Findings, database: Database
         limits=findings.lab.settings.limits,
         verdict=column_verdict(column),
         runs=runs,
-        life=_life(health),
-        charts={method: _charts(health, method) for method in health.methods if method.routine},
+        life=ageing_figure(health),
+        routine=[(method, control_figure(method, health.alerts)) for method in routine],
         doubtful=doubtful,
         peaks=peaks_of(database, (run.measurement or 0 for run, _ in doubtful[:_MOST_LISTED])),
         kept_out=[(run, standard) for run, standard in reversed(standards) if standard.kept_out],
@@ -36,11 +37,3 @@ def column_page(name: str, column: Entry, findings: Findings, database: Database
         model_runs=[runs[file].id for file in health.model_files if file in runs],
         most=_MOST_LISTED,
     )
-
-
-def _life(health: Health):
-    return None
-
-
-def _charts(health, method):
-    return None

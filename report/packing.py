@@ -10,6 +10,7 @@ import base64
 import json
 import struct
 import zlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -50,8 +51,9 @@ class Package:
 
 
 def packed_chart(panel: Panel, height: int) -> str:
+    """Without its title, which the page sets as a caption, since Plotly cannot wrap a long one."""
     package = Package()
-    return package.text(package.chart(panel, height))
+    return package.text(package.chart(replace(panel, title=""), height))
 
 
 def _quantised(arrays: list[Floats]) -> tuple[list[Any], bytes]:

@@ -49,7 +49,7 @@ def judged_runs(runs: Sequence[LabRun], columns: Entry, database: Database) -> l
 
 def latest_first(runs: Sequence[JudgedRun]) -> list[JudgedRun]:
     """Those with neither a date nor a line in the sequence go last, so that they never bury today's runs."""
-    return sorted(runs[::-1], key=lambda judged: not (judged.run.label.acquired or judged.run.label.line))
+    return sorted(runs, key=lambda judged: bool(judged.run.label.acquired or judged.run.label.line))[::-1]
 
 
 def run_list(runs: Sequence[JudgedRun], summaries: Mapping[int, Summary]) -> str:

@@ -72,7 +72,8 @@ def run_verdict(run: LabRun, naming: Entry | None, batch: Entry | None, alerts: 
     if alerts:
         return Verdict("watch", "Alert")
     if naming and naming["doubts"]:
-        return Verdict("watch", "Doubtful peaks")
+        together = all(doubt["coeluting"] for doubt in naming["doubts"])
+        return Verdict("watch", "Co-elution" if together else "Doubtful peaks")
     if naming and naming["kept_out"]:
         return Verdict("unknown", "In no model")
     return None

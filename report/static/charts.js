@@ -58,8 +58,13 @@ addEventListener("afterprint", () => {
   for (const layer of document.querySelectorAll("svg.main-svg")) layer.removeAttribute("viewBox");
 });
 
-(async () => {
-  for (const element of document.querySelectorAll(".chart[data-packed]")) {
-    await draw(element, await unpack(element.dataset.packed));
+// A chart in a folded section waits until that is opened.
+async function drawWhatShows() {
+  for (const element of document.querySelectorAll(".chart[data-packed]:not(details:not([open]) *)")) {
+    const packed = element.dataset.packed;
+    delete element.dataset.packed;
+    if (packed) await draw(element, await unpack(packed));
   }
-})();
+}
+document.addEventListener("toggle", drawWhatShows, true);
+drawWhatShows();
