@@ -48,29 +48,30 @@ def advise(
         why = f"The present method cannot be predicted ({error.cause})"
         return Advice(optimum, None, None, None, False, _alone(optimum, why))
     values, uncertainty = _compare(problem, optimum, now)
-    gain, best = values[1] - values[0], optimum.best
-    mended = [
-        obstacle.message
-        for obstacle in now.obstacles
-        if best.feasible
-        and obstacle.key not in {kept.key for kept in best.obstacles}
-        and (obstacle.key != "max_time_min" or obstacle.reached > obstacle.asked * (1 + _SAME_TIME))
-    ]
-    change = bool(mended) or (best.feasible and gain > uncertainty and (best.met or not now.met))
+    change, summary = _verdict(problem, optimum.best, now, values, uncertainty)
+    return Advice(optimum, now, values[1] - values[0], uncertainty, change, summary)
+
+
+def _verdict(
+    problem: Problem, best: Candidate, now: Candidate, values: tuple[float, float], uncertainty: float
+) -> tuple[bool, str]:
+    if not best.feasible or (now.met and not best.met):
+        return (
+            False,
+            f"Keep the present method, for nothing searched meets the goal: at best {best.obstacles[0].message}.",
+        )
+    goal, gain = problem.goal, values[1] - values[0]
     what = f"chance of a resolution of {goal.wanted_resolution:g}" if goal.robust else problem.criterion.label
-    figures = (
-        f"a {what} of {values[1]:.3g} in {best.time_min:.1f} min, against {values[0]:.3g} in {now.time_min:.1f} min now"
-    )
-    if mended:
-        summary = f"Change the method: at present {mended[0]}; the optimum gives {figures}."
-    elif change:
-        summary = f"Change the method: the optimum gives {figures}, a gain of {gain:.2g} ± {uncertainty:.2g}."
-    elif not best.feasible or (now.met and not best.met):
-        summary = f"Keep the present method, for nothing searched meets the goal: at best {best.obstacles[0].message}."
-    else:
-        verdict = f"a gain within the uncertainty of {uncertainty:.2g}" if gain > 0 else "which is no gain"
-        summary = f"Keep the present method: the optimum gives {figures}, {verdict}."
-    return Advice(optimum, now, gain, uncertainty, change, summary)
+    figures = f"the optimum gives a {what} of {values[1]:.3g} in {best.time_min:.1f} min"
+    figures += f", against {values[0]:.3g} in {now.time_min:.1f} min now"
+    for broken in now.obstacles:
+        slight = broken.key == "max_time_min" and broken.reached <= broken.asked * (1 + _SAME_TIME)
+        if not slight and broken.key not in {obstacle.key for obstacle in best.obstacles}:
+            return True, f"Change the method: at present {broken.message}; {figures}."
+    if gain > uncertainty:
+        return True, f"Change the method: {figures}, a gain of {gain:.2g} ± {uncertainty:.2g}."
+    reason = f"a gain within the uncertainty of {uncertainty:.2g}" if gain > 0 else "which is no gain"
+    return False, f"Keep the present method: {figures}, {reason}."
 
 
 def _alone(optimum: Optimum, reason: str) -> str:

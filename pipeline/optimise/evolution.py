@@ -63,7 +63,7 @@ class Evolution:
     def _around(self, centres: Floats, spreads: tuple[float, ...]) -> Floats:
         noise = self._rng.choice(spreads, (self._shape[0], 1, 1)) * self._rng.standard_normal(self._shape)
         noise[:, 0] = 0
-        return np.clip(centres[:, None] + noise, 0, 1)
+        return np.asarray(np.clip(centres[:, None] + noise, 0, 1))
 
     def _evolve(self, genes: Floats, limits: Floats, generations: int) -> Floats:
         """The best member of each island, and the best of those first."""

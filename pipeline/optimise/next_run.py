@@ -67,7 +67,7 @@ def _scouts(problem: Problem, run: Conditions) -> list[Conditions]:
     return [scout for scout in scouts if (scout.x_acn or 0) + (scout.x_meoh or 0) <= 1]
 
 
-def _setting(name: str, value: float) -> Any:
+def _setting(name: str, value: Any) -> Any:
     return Programme.parse(float(value)) if name in ("phi", "temperature") else float(value)
 
 

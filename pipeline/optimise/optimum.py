@@ -42,7 +42,8 @@ def optimise(model: Model, goal: Goal, *, spectra: Spectra | None = None, progre
     rehearse(problem)
     started = time.perf_counter()
     problem, found = _search(problem, work)
-    objective, leaders = problem.score, found.leaders[:_FINALISTS]
+    objective: Objective = problem.score
+    leaders = found.leaders[:_FINALISTS]
     if goal.robust:
         objective, leaders = _most_robust(problem, found, work)
     seconds = time.perf_counter() - started

@@ -71,6 +71,20 @@ def _find_limits(t: Floats, a: Floats, b: Floats, row: int, starts: Floats, ends
         ends[i] = t[row, i] + right + _REACH * (left + right) * right / left
 
 
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True, inline="always")
+def _find_reach(t: Floats, a: Floats, b: Floats, height: Floats, row: int, early: Floats, late: Floats) -> None:
+    """A peak that dwarfs another must be followed further down."""
+    _find_limits(t, a, b, row, early, late)
+    lowest = np.inf
+    for i in range(len(early)):
+        lowest = min(lowest, height[row, i])
+    for i in range(len(early)):
+        if height[row, i] > 30 * lowest:
+            left, right = a[row, i], b[row, i]
+            further = math.log10(height[row, i] / lowest) / 4 * (left + right)
+            early[i], late[i] = early[i] - further * left / right, late[i] + further * right / left
+
+
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
 def purities(t: Floats, a: Floats, b: Floats, height: Floats, points: int) -> Floats:
     """1 − ∫min(y, Σ others)/∫y. Where two curves cross, the kink is allowed for by the Euler–Maclaurin formula."""
@@ -78,13 +92,15 @@ def purities(t: Floats, a: Floats, b: Floats, height: Floats, points: int) -> Fl
     purity, starts, ends = np.ones((count, solutes)), np.empty(solutes), np.empty(solutes)
     own, others, near = np.empty(points + 1, _F), np.empty(points + 1, _F), np.empty(solutes + 1, np.uint64)
     own_points, other_points = own[:points], others[:points]
+    early, late = np.empty(solutes), np.empty(solutes)
     for row in range(count):
         _find_limits(t, a, b, row, starts, ends)
+        _find_reach(t, a, b, height, row, early, late)
         for i in range(solutes):
             met = 0
             for j in range(solutes):
                 near[met] = j
-                met += (starts[j] < ends[i]) & (ends[j] > starts[i]) & (j != i)
+                met += (early[j] < ends[i]) & (late[j] > starts[i]) & (j != i)
             if met == 0:
                 continue
             step = (ends[i] - starts[i]) / (points - 1)

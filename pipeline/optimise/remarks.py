@@ -1,10 +1,14 @@
 """What a chemist should know before trusting an optimum."""
 
 from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
 
 from .goal import BASELINE_RESOLUTION
 from .problem import Problem
 from .result import Candidate, Robustness
+from .simulate import MARGINS, covered
 
 _FLAGS = {
     "widths_assumed": "No peak widths were fitted, so resolution and purity rest on an assumed plate number; "
@@ -18,6 +22,7 @@ _FRAGILE = 0.03  # of the resolution, lost to a shift of one node
 def remarks_on(problem: Problem, best: Candidate, robustness: Robustness) -> Iterator[str]:
     goal = problem.goal
     yield from problem.notes
+    yield from _confined(problem)
     yield from _flags(best)
     if not goal.required_resolution and best.resolution < BASELINE_RESOLUTION:
         pair = " and ".join(best.critical_pair)
@@ -34,6 +39,16 @@ def remarks_on(problem: Problem, best: Candidate, robustness: Robustness) -> Ite
         yield f"Moving one node by 0.01 min costs {loss} of the resolution; lower max_slope, or set robust = true."
     if idle := [str(number) for number, run in enumerate(best.runs, 1) if not run.solutes]:
         yield f"No solute needs run {' or '.join(idle)}; fewer runs do as well."
+
+
+def _confined(problem: Problem) -> Iterator[str]:
+    for factor, levels in problem.space.searched.items():
+        if problem.covered and factor in MARGINS:
+            lows, highs = np.stack([covered(column, factor) for column in problem.model.columns.values()], axis=1)
+            narrow = ((lows > levels[0]) | (highs < levels[-1])).any(axis=0)
+            if names := ", ".join(compress(problem.solutes, narrow)):
+                who = "every solute" if narrow.all() else names
+                yield f"The search kept {who} near the {factor} of its own runs; extrapolate = true lifts that."
 
 
 def _flags(best: Candidate) -> Iterator[str]:

@@ -117,5 +117,5 @@ def _check(peaks: Sequence[ListedPeak], chosen: Sequence[str], asked: Collection
 def _as_arrays(listed: Sequence[ListedPeak], t0_min: float | None, marker: ListedPeak | None) -> Peaks:
     rows = [(peak.t_r_min, peak.a_min, peak.b_min, peak.size[1], peak.plates) for peak in listed]
     t, a, b, area, plates = np.array(rows, dtype=float).T.copy()[:, None]
-    measured = marker and Marker(marker.size[0], marker.b_min, marker.plates)
+    measured = Marker(marker.size[0], marker.b_min, marker.plates) if marker else None
     return Peaks(t, a, b, area, np.array([t0_min or np.nan]), plates if np.isfinite(plates).all() else None, measured)

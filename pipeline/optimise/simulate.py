@@ -13,6 +13,7 @@ from .trials import Trials
 
 # How far a solute may elute beyond the conditions under which it was itself seen to move.
 MARGINS = {"phi": 0.05, "temperature": 10.0, "ph": 0.3}
+_BETWEEN_SAMPLES = 1.001  # the viscosity may peak between the compositions at which it is taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ class Simulator:
         for index, column in enumerate(self.columns):
             if (pressure := column.pressure_at(factors)) is not None:
                 total += pressure * (shares * (trials.order == index)).sum(axis=1, keepdims=True)
-        return np.asarray(total.max(axis=1))
+        return np.asarray(total.max(axis=1) * np.where(high > low, _BETWEEN_SAMPLES, 1)[:, 0])
 
     def _dead_times(self, trials: Trials, lengths: Floats, flows: Floats) -> tuple[Floats, Floats]:
         own = np.column_stack([np.broadcast_to(c.dead_time_at(trials.start), len(lengths)) for c in self.columns])

@@ -12,7 +12,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers
-from ..retention.model import ColumnModel, Model
+from ..retention.model import ColumnModel, Factors, Model
 from ..retention.widths import column_share
 from .peaks import Peaks
 from .simulate import MARGINS, Outcome, Simulator, covered
@@ -59,8 +59,8 @@ class TabulatedSimulator:
 
 
 def _tabulate(column: ColumnModel, phi: Floats, fixed: dict[str, float], flow: float) -> tuple[Floats, ...]:
-    factors = {**fixed, "phi": phi[:, None]}
-    k = np.clip(np.exp(column.ln_k(**{**fixed, "phi": phi})), *_K_RANGE)
+    factors: Factors = {**fixed, "phi": phi[:, None]}
+    k = np.clip(np.exp(column.ln_k(**factors)[:, 0]), *_K_RANGE)
     speed, dead = 1 / k, np.broadcast_to(column.dead_time_at(factors), (len(phi), 1)) / flow
     reach = np.cumsum(np.vstack([_LEAD * speed[:1], (speed[1:] + speed[:-1]) / 2]), axis=0)
     t_ext, extra = column.t_ext_min / flow, column.extra_half_widths(flow)

@@ -7,6 +7,7 @@ from itertools import permutations
 
 import numpy as np
 
+from ..arrays import Floats
 from ..retention.conditions import Conditions
 from ..retention.programme import Programme
 from .problem import Objective, Problem
@@ -15,7 +16,7 @@ from .trials import trials_of
 
 Runs = tuple[Conditions, ...]
 
-_MERIT_LOSS, _RESOLUTION_LOSS, _TIME_GAIN = 0.002, 0.003, 0.01
+_MERIT_LOSS, _RESOLUTION_LOSS, _TIME_LOSS = 0.002, 0.003, 0.01
 
 
 def tidy(problem: Problem, objective: Objective, runs: Runs) -> Runs:
@@ -25,7 +26,7 @@ def tidy(problem: Problem, objective: Objective, runs: Runs) -> Runs:
     rank, resolution, time_min = (part[0] for part in _figures(problem, objective, [runs]))
     while simpler := list(_simplifications(problem, runs)):
         ranks, resolutions, times = _figures(problem, objective, simpler)
-        close = (ranks >= rank - _MERIT_LOSS * min(abs(rank), max(rank, 1))) & (times <= time_min * (1 + _TIME_GAIN))
+        close = (ranks >= rank - _MERIT_LOSS * min(abs(rank), max(rank, 1))) & (times <= time_min * (1 + _TIME_LOSS))
         close &= resolutions >= resolution * (1 - _RESOLUTION_LOSS)
         if not close.any():
             break
@@ -44,7 +45,7 @@ def trim(problem: Problem, runs: Runs) -> Runs:
     return runs
 
 
-def _figures(problem: Problem, objective: Objective, sets: Sequence[Runs]) -> tuple[np.ndarray, ...]:
+def _figures(problem: Problem, objective: Objective, sets: Sequence[Runs]) -> tuple[Floats, Floats, Floats]:
     trials = trials_of(problem.model, [run for runs in sets for run in runs])
     scores = objective(trials)
     return scores.rank(problem.goal.max_time_min), problem.resolution(problem.simulate(trials).peaks), scores.time_min

@@ -3,7 +3,12 @@ import pytest
 from elute.parsers.model_file import model_to_json
 from support.separations import phases, sampled_purity
 
-PEAKS = "solute,t_r_min,a_min,b_min,area,role\nuracil,1,0.03,0.03,1,marker\nA,2,0.1,0.2,1,\nB,2.3,0.1,0.2,4,\nC,3.5,0.1,0.2,1,\n"
+PEAKS = """solute,t_r_min,a_min,b_min,area,role
+uracil,1,0.03,0.03,1,marker
+A,2,0.1,0.2,1,
+B,2.3,0.1,0.2,4,
+C,3.5,0.1,0.2,1,
+"""
 
 
 @pytest.fixture

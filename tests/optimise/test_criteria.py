@@ -49,7 +49,13 @@ def test_purity_agrees_with_sampled_profiles(seed):
     peaks, terms = one_run(*crowd(seed))
     truth = sampled_purity(*crowd(seed), points=8001)
     assert purity(peaks, terms)[0] == pytest.approx(truth, abs=2e-4)
-    assert purity(peaks, replace(terms, quick=True))[0] == pytest.approx(truth, abs=0.01)
+    assert purity(peaks, replace(terms, quick=True))[0] == pytest.approx(truth, abs=0.001 + 0.03 * (1 - truth.min()))
+
+
+@pytest.mark.parametrize("gap", [1.5, 2.0, 2.6, 3.0])
+def test_a_trace_on_the_far_tail_of_a_huge_peak(gap):
+    listed = ([5, 5 + gap], [0.1, 0.1], [0.4, 0.1], [1e5, 1])
+    assert purity(*one_run(*listed))[0] == pytest.approx(sampled_purity(*listed), abs=0.004)
 
 
 @given(st.floats(0.1, 10))

@@ -186,7 +186,10 @@ def test_the_search_stays_where_the_model_has_data():
 def test_each_solute_stays_near_its_own_data_if_it_can():
     column = model_of(linear(1.5, 3), linear(1.55, 3)).column()
     narrow = replace(column, solutes=(replace(column.solutes[0], ranges={"phi": (0.4, 0.5)}), column.solutes[1]))
-    assert optimise(Model({"c18": narrow}), ISOCRATIC).best.conditions.phi.setting == pytest.approx(0.35, abs=0.0011)
+    kept = optimise(Model({"c18": narrow}), ISOCRATIC)
+    assert (
+        kept.best.conditions.phi.setting == pytest.approx(0.35, abs=0.0011) and "kept s1 near the phi" in kept.notes[0]
+    )
     hurried = optimise(Model({"c18": narrow}), replace(ISOCRATIC, max_time_min=1.3))
     assert hurried.met and any("near the conditions at which it was measured" in note for note in hurried.notes)
 

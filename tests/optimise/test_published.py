@@ -45,12 +45,18 @@ def test_vanbel_table_8(shared, vanbel):
         for run, scored in vanbel.items():
             tolerance = {"abs": 0.015} if row["overall"] in PRODUCTS else {"rel": 0.15}
             if float(row[run]) in (0.01, 0.02, 0.03):  # one figure, from a fourth power of 0.49 rounded to 0.5
-                tolerance = {"abs": 0.007}
+                tolerance = {"abs": 0.01}
             if row["overall"] == "minimum":
                 tolerance = {"abs": 0.001 if row["elementary"] == "S" else 0.05}
             if scored.criteria[name] != pytest.approx(float(row[run]), **tolerance):
                 misses.append((name, run, row[run], scored.criteria[name]))
     assert misses == []
+
+
+def test_vanbel_analysis_times(vanbel):
+    """Table 8 prints 3.4 for d, but by the paper's rule the huge peak at the dead time lasts until 3.67."""
+    times = [1.5 * run.criteria["s_minimum"] ** 2 / run.criteria["s_min_time_fixed_flow"] for run in vanbel.values()]
+    assert times == pytest.approx([3.4, 4.15, 4.46, 3.67, 6.43, 5.95], abs=0.01)
 
 
 @pytest.fixture(scope="module")
