@@ -82,9 +82,9 @@ def analyse_screen(factors: Sequence[Factor], responses: Sequence[float | None])
     y = np.array([responses[at] for at in done], float)
     names, ends, coded, untestable = _coded_factors(factors, done)
     model = with_intercept(coded)
-    inverse = np.linalg.pinv(model, rcond=1e-9)
+    inverse = np.linalg.pinv(model, rcond=1e-9).astype(float)
     decimals = 11 - int(np.log10(np.abs(y).max() or 1))  # so that no effect is exactly none
-    coefficients: Floats = np.round(inverse @ y, decimals).astype(float)
+    coefficients = np.round(inverse @ y, decimals)
     ties = entangled(coded)
     for name, tie in zip(names, ties, strict=True):
         if tie:
