@@ -8,7 +8,7 @@ import numpy as np
 from ..pipeline.errors import InputError
 from ..pipeline.spectra.selectivity import SoluteSpectra
 from .headings import wavelength
-from .numbers import is_missing, number, shown_mark
+from .numbers import is_missing, is_number, number, shown_mark
 from .options import ReadOptions
 from .table import Row, Table, read_table
 
@@ -52,6 +52,7 @@ def _entries(table: Table) -> Iterator[_Entry]:
     if named is None and by_wavelength is None:
         raise InputError("no column is headed wavelength_nm or solute", table.path)
     if named is None:
+        others = [(at, solute) for at, solute in others if not _is_remarks(table, at)]
         for row in table.rows:
             yield from ((row, solute, _wavelength(row), row.cells[at].strip()) for at, solute in others if solute)
     elif by_wavelength is None:
@@ -62,6 +63,11 @@ def _entries(table: Table) -> Iterator[_Entry]:
         yield from ((row, _solute(row), _wavelength(row), row.text("absorbance") or "") for row in table.rows)
     else:
         raise InputError("beside solute and wavelength_nm there must be a column headed absorbance", table.path)
+
+
+def _is_remarks(table: Table, at: int) -> bool:
+    cells = [cell for row in table.rows if not is_missing(cell := row.cells[at].strip())]
+    return bool(cells) and not any(map(is_number, cells))
 
 
 def _solute(row: Row) -> str:

@@ -7,6 +7,7 @@ from elute.pipeline import InputError
 LAYOUTS = {
     "columns": "wavelength_nm,s01,s02\n210,1.5,0.25\n220,0.5,1\n230,0.1,0.75\n",
     "falling, decimal commas": "Wavelength (nm);s01;s02\n230;0,1;0,75\n220;0,5;1\n210;1,5;0,25\n",
+    "with remarks": "nm,s01,s02,remarks\n210,1.5,0.25,checked\n220,0.5,1,\n230,0.1,0.75,\n",
     "rows": "Compound\t210 nm\t220 nm\t230 nm\tnote\ns01\t1.5\t0.5\t0.1\tnew\ns02\t0.25\t1\t0.75\t\n",
     "values": "solute,nm,absorbance\ns01,210,1.5\ns01,220,0.5\ns01,230,0.1\ns02,210,0.25\ns02,220,1\ns02,230,0.75\n",
 }
