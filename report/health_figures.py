@@ -77,9 +77,15 @@ def control_panel(method: MethodHealth, chart: Chart, alerts: Sequence[Alert] = 
         x = np.array([alert.use for alert in raised], dtype=float)
         y = np.interp(x, uses[seen], values[seen])
         marks.append(Points(x, y, "alert", RED, "triangle", 11, [f"{a.file}: {a.message}" for a in raised]))
-        causes = [alert.cause.replace("_", " ") for alert in raised[-_MOST_LABELS:]]
-        marks.append(Labels(x[-_MOST_LABELS:], y[-_MOST_LABELS:], causes, RED))
+        marks += _captions(raised[-_MOST_LABELS:], y[-_MOST_LABELS:], max(values[seen].max(), high[0]))
     return Panel(marks, _X_LABEL, title=chart.label)
+
+
+def _captions(alerts: Sequence[Alert], heights: Floats, top: float) -> Iterator[Mark]:
+    """Above the runs, each on a line from its alert."""
+    for alert, height in zip(alerts, heights, strict=True):
+        yield Line([alert.use] * 2, [height, top], colour=RED, dash="dot")
+    yield Labels([a.use for a in alerts], [top] * len(alerts), [a.cause.replace("_", " ") for a in alerts], RED)
 
 
 def _thinned(values: Floats) -> Integers:

@@ -74,10 +74,12 @@ def fit_ageing(probes: Sequence[Probe], phi_range: Range, terms: int | None = No
     drifts = np.where(np.abs(drifts) > _OWN_SHOWN * drift_sds, drifts, 0.0)
 
     doubt = misfit * np.linalg.inv(powers[:, : max(count, 1)].T @ powers[:, : max(count, 1)])
-    shared = np.append(fits[count].values[:count], np.zeros(3 - count))
+    delta, alpha1, alpha2 = np.append(fits[count].values[:count], np.zeros(3 - count)).tolist()
     return Ageing(
-        *shared.tolist(),
-        phi_range=_safe_range((float(phi[fresh].min()), float(phi[fresh].max())), phi_range, shared[2], doubt),
+        delta,
+        alpha1,
+        alpha2,
+        phi_range=_safe_range((float(phi[fresh].min()), float(phi[fresh].max())), phi_range, alpha2, doubt),
         covariance=tuple(map(tuple, doubt.tolist())),
         offsets={name: drift for name, drift in zip(names, drifts.tolist(), strict=True) if drift},
         offset_sds=dict(zip(names, drift_sds.tolist(), strict=True)),

@@ -46,7 +46,8 @@ def assess(history: History, like: ColumnModel | None = None) -> Health:
     methods = tuple(_method_health(history, own, tracks, own in routine) for own in watched)
     courses = courses_of(history, watched, routine, model)
     today = {course.key: course.today for course in reversed(courses)}
-    ending = min((c for c in courses if c.injections_left), key=lambda c: (c.injections_left or ())[1], default=None)
+    endings = [(course.injections_left, course.key) for course in courses if course.injections_left]
+    left, first_limit = min(endings, key=lambda ending: ending[0][1]) if endings else (None, None)
     standards = _standards(history, tracks.in_hindsight, watched, new)
     spectra, wavelengths = _mean_spectra(history, tracks.in_hindsight)
     state, reasons = state_of(alerts, courses, methods, history.use)
@@ -57,8 +58,8 @@ def assess(history: History, like: ColumnModel | None = None) -> Health:
         reasons=reasons,
         delta_log_k=today.get("max_delta_log_k"),
         plates_ratio=today.get("min_plates_ratio"),
-        injections_left=ending and ending.injections_left,
-        first_limit=ending and ending.key,
+        injections_left=left,
+        first_limit=first_limit,
         alerts=alerts,
         standards=standards,
         methods=methods,

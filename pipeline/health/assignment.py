@@ -1,7 +1,7 @@
 """Giving a run's peaks to a mixture's solutes, all at once, with the probability of each match.
 
 A story says for each peak whether it is a stranger, one solute, or several that co-elute. Stories are built from the
-largest peak down, and only the likeliest are kept (multiple hypothesis tracking; Reid, 1979). Each match narrows where
+largest peak down, and only the likeliest are kept (multiple hypothesis tracking). Each match narrows where
 the story expects the other solutes, and how much was injected. Scores are log densities over ln time and ln area.
 """
 
@@ -163,7 +163,7 @@ def _spectrum_scores(inside: Mask, evidence: Evidence, peak: int) -> Floats | fl
     square = (overlap * weights).sum(axis=1, keepdims=True) + 2 * areas * overlap + areas**2
     angle = np.arccos(np.clip(along / np.sqrt(square), -1, 1))
     alike = _ALIKE * evidence.spectrum_doubts[peak] * (1 + 2 * inside.any(axis=1, keepdims=True))
-    return np.nan_to_num(3 * (np.log1p((_UNLIKE / alike) ** 2) - np.log1p((angle / alike) ** 2)))
+    return np.asarray(np.nan_to_num(3 * (np.log1p((_UNLIKE / alike) ** 2) - np.log1p((angle / alike) ** 2))))
 
 
 def _with_solute(stories: _Stories, peak: int, solute: Integers, error: Floats, noise: Floats) -> _Stories:
@@ -191,5 +191,5 @@ def _verdict(stories: _Stories, evidence: Evidence) -> Verdict:
     areas = np.where(inside, evidence.solute_areas, 0)
     alone = inside & ((inside.sum(axis=2, keepdims=True) == 1) | (areas > _DOMINANT * areas.sum(axis=2, keepdims=True)))
     return Verdict(
-        np.tensordot(weights, inside, 1), np.tensordot(weights, alone, 1), np.bincount(stories.start, weights, starts)
+        np.tensordot(weights, inside, 1), np.tensordot(weights, alone, 1), weights @ np.eye(starts)[stories.start]
     )

@@ -53,7 +53,7 @@ class _Trend:
 
 @dataclass(slots=True)
 class _Scatter:
-    """From the fourth moment, 3σ⁴, as the variance would hide occasional jumps. The first guess counts as three runs."""
+    """From the fourth moment, 3σ⁴, as a variance would hide occasional jumps. The first guess counts as 3 runs."""
 
     sd: float
     count: int = 3

@@ -1,4 +1,4 @@
-"""From what has moved on a method's charts to the likely cause (after Snyder and Dolan's troubleshooting tables)."""
+"""From what has moved on a method's charts to the likely cause."""
 
 import math
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ SIZES = {
     "area": Sizes(0.05, 0.10),
     "pressure": Sizes(0.10, 0.20),
 }
+_LOG_K_PER_PERCENT = 0.04  # of organic solvent, for a typical small molecule
 _SELECTIVITY = Sizes(0.015, 0.025, lasting=True)
 
 _CHECKS: dict[Cause, str] = {
@@ -105,35 +106,27 @@ class Symptoms:
             yield Fault("flow", evidence + self._also("pressure"), bool(dead.step), spoils=True)
         elif self.charts["retention"].step and self._step_is_flow:
             way = "rose" if self.charts["retention"].step > 0 else "fell"
-            yield Fault(
-                "flow", f"Every retention time {way} in the same proportion" + self._also("pressure"), spoils=True
-            )
+            evidence = f"Every retention time {way} in the same proportion"
+            yield Fault("flow", evidence + self._also("pressure"), spoils=True)
 
     def _of_retention(self, ageing: bool) -> Iterator[Fault]:
-        mean = self.charts["retention"]
-        steady = (
-            " with the dead time steady" if self.charts["dead_time"].count and not self.charts["dead_time"].step else ""
-        )
+        mean, dead = self.charts["retention"], self.charts["dead_time"]
+        steady = " with the dead time steady" if dead.count and not (dead.step or dead.drift) else ""
         if mean.step and not (self._step_is_flow or self._marker_alone()):
-            way, percent = "less" if mean.step > 0 else "more", abs(mean.step) / 0.04
+            solvent, oven = ("less", "colder") if mean.step > 0 else ("more", "warmer")
             evidence = (
-                f"Mean log k stepped by {mean.step:+.3f} (k {10**mean.step - 1:+.1%}){steady}, as about {percent:.1f}% "
-                f"{way} organic solvent or a {'colder' if mean.step > 0 else 'warmer'} column would make it"
+                f"Mean log k stepped by {_shift(mean.step)}{steady}, as about "
+                f"{abs(mean.step) / _LOG_K_PER_PERCENT:.1f}% {solvent} organic solvent or a {oven} column would make it"
             )
             yield Fault("eluent", evidence + self._also("pressure"), spoils=True)
         elif not mean.step and (stepped := self._solutes("step")) and not self._marker_alone():
-            yield Fault(
-                "eluent", f"Log k stepped for {stepped} against the rest, as a pH error would make it", spoils=True
-            )
+            evidence = f"Log k stepped for {stepped} against the rest, as a pH error would make it"
+            yield Fault("eluent", evidence, spoils=True)
         if mean.drift > 0 and not ageing:
-            evidence = f"Mean log k has crept up by {mean.drift:.3f}{steady}, as it does when solvent evaporates"
+            evidence = f"Mean log k has crept up by {_shift(mean.drift)}{steady}, as it does when solvent evaporates"
             yield Fault("eluent", evidence, sudden=False, spoils=True)
         elif mean.drift:
-            yield Fault(
-                "phase_loss",
-                f"Mean log k has drifted by {mean.drift:+.3f} (k {10**mean.drift - 1:+.1%}){steady}",
-                False,
-            )
+            yield Fault("phase_loss", f"Mean log k has drifted by {_shift(mean.drift)}{steady}", sudden=False)
         elif drifted := self._solutes("drift"):
             yield Fault("phase_loss", f"Log k has drifted for {drifted} against the rest", sudden=False)
 
@@ -142,9 +135,8 @@ class Symptoms:
         for sudden, lost, grown in ((True, plates.step, tailing.step), (False, plates.drift, tailing.drift)):
             overloaded = sudden and area.step > 4 * SIZES["area"].step
             if (lost < 0 or grown > 0) and not overloaded:
-                signs = [f"plates {_change(lost, sudden)}"] * (lost < 0) + [f"tailing {_change(grown, sudden)}"] * (
-                    grown > 0
-                )
+                worse = {"plates": min(lost, 0), "tailing": max(grown, 0)}
+                signs = [f"{quantity} {_change(size, sudden)}" for quantity, size in worse.items() if size]
                 yield Fault("efficiency", " and ".join(signs).capitalize() + self._also("pressure"), sudden)
 
     def _of_area(self) -> Iterator[Fault]:
@@ -178,6 +170,10 @@ class Symptoms:
         if chart.step or chart.drift:
             return f"; {quantity} {_moved(chart)}"
         return f"; {quantity} {_change(chart.error, True)}" if abs(chart.error) > 3 * chart.sd else ""
+
+
+def _shift(log_k: float) -> str:
+    return f"{log_k:+.3f} (k {10**log_k - 1:+.1%})"
 
 
 def _moved(chart: ControlChart) -> str:

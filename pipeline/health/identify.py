@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +20,20 @@ _SURE, _CORNERED, _PRESENT, _POSSIBLE = 0.997, 0.98, 0.3, 0.002
 _SPARE_PEAKS = 8  # weighed beyond two for each solute
 _NO_MARKER = 0.01  # that a declared marker is not among the peaks
 _SCALES = np.exp(np.linspace(-1.8, 1.8, 19))  # of the declared times, tried on a column that has no marker
+_RESIZED = 0.005  # the chance of each of those
 _MOST_STARTS = 6
 _LN_TIME_SPAN, _LN_AREA_SPAN = 2.0, 3.5  # over which peaks fall, if nothing is known of them
 _OUT_OF_PLACE = 0.1  # that a solute is not among the largest peaks
 _AREA_SDS = {"series": 0.035, "method": 0.06, "ph or detector": 0.25}  # by what differs from the runs seen
 _NUDGE = 1e-4
+
+
+class _Starts(NamedTuple):
+    """The dead times worth trying, the peak that is the marker for each or −1, and their log probabilities."""
+
+    dead_times: Floats
+    markers: Integers
+    scores: Floats
 
 
 def identify(memory: Memory, series: Series, run: Injection, given: Mapping[str, int]) -> tuple[Naming, float | None]:
@@ -36,43 +46,51 @@ def identify(memory: Memory, series: Series, run: Injection, given: Mapping[str,
     if not places or not free:
         return Naming(dict(given)), None
     peaks = [run.peaks[place] for place in places]
-    ranked = np.arange(len(peaks)) < len(free) + bool(memory.marker)
-    any_area = np.log(np.where(ranked, 1, _OUT_OF_PLACE) / _LN_AREA_SPAN)
-    if memory.marker in given:
+    if memory.marker and memory.marker in given:
         marker = places.index(given[memory.marker])
-        dead_times, markers, scores = np.array([peaks[marker].t_r_min]), np.array([marker]), np.zeros(1)
+        starts = _Starts(np.array([peaks[marker].t_r_min]), np.array([marker]), np.zeros(1))
     else:
-        dead_times, markers, scores = _starts(memory, series, peaks)
-    mean, covariance = memory.expect(series, run)
-    areas = memory.expected_areas(series)
-    evidence = Evidence(
-        scores,
-        markers,
-        *(part[..., free] for part in _shifts(memory, series, peaks, dead_times)),
-        np.array([width_of(peak) / peak.t_r_min for peak in peaks]),
-        np.log([peak.area for peak in peaks]),
-        _area_variances(peaks),
-        _stranger_scores(memory, series, run, peaks),
-        any_area,
-        mean[free],
-        covariance[np.ix_(free, free)],
-        np.array([areas.get(memory.solutes[j], np.nan) for j in free]),
-        _area_sd(memory, series) ** 2,
-        *_spectra(memory, series, run, peaks, free),
-    )
-    verdict = assign(evidence)
+        starts = _starts(memory, series, peaks)
+    verdict = assign(_evidence(memory, series, run, peaks, free, starts))
     if not given and verdict.within.sum() < len(free) / 2 - 0.1:  # so few matches may be chance
         return Naming(), None
-    naming = _naming(verdict, markers, places, [memory.solutes[j] for j in free], memory.marker)
-    return replace(naming, peak_of={**naming.peak_of, **given}), float(dead_times[verdict.starts.argmax()])
+    naming = _naming(verdict, starts.markers, places, [memory.solutes[j] for j in free], memory.marker)
+    return replace(naming, peak_of={**naming.peak_of, **given}), float(starts.dead_times[verdict.starts.argmax()])
 
 
-def _starts(memory: Memory, series: Series, peaks: Sequence[Peak]) -> tuple[Floats, Integers, Floats]:
-    """The dead times worth trying, the peak that is the marker for each or −1, and their scores."""
+def _evidence(
+    memory: Memory, series: Series, run: Injection, peaks: Sequence[Peak], free: list[int], starts: _Starts
+) -> Evidence:
+    shifts, slopes = _shifts(memory, series, peaks, starts.dead_times)
+    mean, covariance = memory.expect(series, run)
+    areas = memory.expected_areas(series)
+    cosines, solute_cosines, spectrum_doubts = _spectra(memory, series, run, peaks, free)
+    among_largest = np.arange(len(peaks)) < len(free) + bool(memory.marker)
+    return Evidence(
+        start_scores=starts.scores,
+        markers=starts.markers,
+        shifts=shifts[..., free],
+        slopes=slopes[..., free],
+        widths=np.array([width_of(peak) / peak.t_r_min for peak in peaks]),
+        ln_areas=np.log([peak.area for peak in peaks]),
+        area_variances=_area_variances(peaks),
+        stranger_scores=_stranger_scores(memory, series, run, peaks),
+        any_area_scores=np.log(np.where(among_largest, 1, _OUT_OF_PLACE) / _LN_AREA_SPAN),
+        mean=mean[free],
+        covariance=covariance[free][:, free],
+        solute_areas=np.array([areas.get(memory.solutes[j], np.nan) for j in free]),
+        solute_area_variance=_area_sd(memory, series) ** 2,
+        cosines=cosines,
+        solute_cosines=solute_cosines,
+        spectrum_doubts=spectrum_doubts,
+    )
+
+
+def _starts(memory: Memory, series: Series, peaks: Sequence[Peak]) -> _Starts:
     due, first = memory.dead_time(series), not memory.dead_times
     if memory.marker is None:
         scales = _SCALES if first else np.ones(1)
-        return due * scales, np.full(len(scales), -1), np.where(np.isclose(scales, 1), 0.0, math.log(0.005))
+        return _Starts(due * scales, np.full(len(scales), -1), np.log(np.where(np.isclose(scales, 1), 1, _RESIZED)))
     times, areas = np.array([(peak.t_r_min, peak.area) for peak in peaks]).T
     spread = 0.01 if series in memory.dead_times else 0.03
     scores = -np.log(np.pi * spread * (1 + (np.log(times / due) / spread) ** 2))  # Cauchy's: it may be another column
@@ -80,7 +98,7 @@ def _starts(memory: Memory, series: Series, peaks: Sequence[Peak]) -> tuple[Floa
     scores += np.logaddexp(area_score(np.log(areas / usual), 0.3**2), -5) if usual else -math.log(_LN_AREA_SPAN)
     best = np.argsort(-scores, kind="stable")[: len(peaks) if first else _MOST_STARTS]
     best = best[times[best] <= np.sort(times)[-min(len(times), len(memory.solutes) // 2 + 1)]]
-    return np.append(times[best], due), np.append(best, -1), np.append(scores[best], math.log(_NO_MARKER))
+    return _Starts(np.append(times[best], due), np.append(best, -1), np.append(scores[best], math.log(_NO_MARKER)))
 
 
 def _stranger_scores(memory: Memory, series: Series, run: Injection, peaks: Sequence[Peak]) -> Floats:

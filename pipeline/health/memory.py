@@ -15,6 +15,7 @@ from .series import Series, estimated_dead_time, series_for
 _RULER_STEP = 0.04  # in ln t0
 _BLURRED = 0.07  # in ln k: doubtful peaks this close may have changed places
 _STEADY = 0.005  # in ln k: how far solutes move against each other from run to run
+_HEEDED_SERIES = 16  # the latest, which bounds the cost of a column that has seen many methods
 _FEWEST_RIVALS = 0.02
 _SURPRISE = 4.0  # standard deviations
 
@@ -62,7 +63,9 @@ class Memory:
 
     def expect(self, series: Series, run: Injection) -> tuple[Floats, Floats]:
         """The mean and covariance of the solutes' shifts."""
-        seen, mean = list(dict.fromkeys(self._sightings.values())), np.zeros(len(self.solutes))
+        heeded = {series, *list(self.areas)[-_HEEDED_SERIES:]}
+        seen = list(dict.fromkeys(sighting for key, sighting in self._sightings.items() if key[0] in heeded))
+        mean = np.zeros(len(self.solutes))
         for _ in range(1 + series.is_programmed):  # the conditions that a solute meets depend on when it leaves
             wanted = self._sight(series, run, -1, self.ruler(series, self.dead_time(series)), mean)
             mean, covariance = expected_shifts(seen, wanted, self._pace)
@@ -85,7 +88,7 @@ class Memory:
     def learn(self, series: Series, place: int, run: Injection, naming: Naming, t0_min: float | None = None) -> None:
         if not naming.found:
             return
-        if self.marker in naming.peak_of:
+        if self.marker and self.marker in naming.peak_of:
             t0_min = run.peaks[naming.peak_of[self.marker]].t_r_min
         self.dead_times[series] = t0_min = t0_min or self.dead_time(series)
         self._dead_volume = t0_min * self.flow(series)
@@ -155,12 +158,10 @@ class Memory:
         ph, own_ph = series.conditions.ph, self.own.conditions.ph
         ph_change = 0.0 if ph is None or own_ph is None else ph - own_ph
         use, kind = max(run.use - self._first_use, 0), (self.is_unstated(series), not series.is_own)
-        each = np.transpose(
-            [self._ln_k, phi - self._phi, temperature - self._temperature, shifts - self._corrections]
-        ).tolist()
+        each = np.array([self._ln_k, phi - self._phi, temperature - self._temperature, shifts - self._corrections])
         return [
             Sighting(j, ln_k, series.places[0], place, use, stronger, warmer, ph_change, *kind, shift)
-            for j, (ln_k, stronger, warmer, shift) in enumerate(each)
+            for j, (ln_k, stronger, warmer, shift) in enumerate(each.T.tolist())
         ]
 
 

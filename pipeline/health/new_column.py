@@ -6,14 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..errors import InputError
-from ..retention.coefficients import FACTORS, LN10
-from ..retention.conditions import Conditions, Observation, Section
+from ..retention.conditions import Observation
 from ..retention.fit import fit
-from ..retention.model import ColumnModel, Model
-from ..retention.predict import predict
-from ..retention.programme import Programme
+from ..retention.model import ColumnModel
 from ..retention.shape_fit import fit_half_widths, with_areas
-from .ageing import Probe, fit_ageing
+from .carry_over import resized, with_batch_difference, with_dead_time
 from .history import History
 from .sound_runs import Ruled, SoundRuns
 from .wear import Wear
@@ -36,109 +33,64 @@ class NewColumn:
 
 
 def new_column(history: History, every: Sequence[SoundRuns], like: ColumnModel | None) -> NewColumn:
+    """The column's own model if it was scouted well enough; else `like`, carried over; else none."""
     methods = {replace(runs.series.conditions, t_ext_min=None, dwell_min=None) for runs in every}
-    if like is not None and len(methods) < _OWN_SCOUTING:
-        return _carried_over(history, every, replace(like, ageing=None))
-    if len(methods) < 2:
-        return NewColumn()
-    try:
-        new, worn = _fitted(history, [runs.on(runs.readings.scale) for runs in every])
-        if new.model and worn and any(runs.series.is_programmed for runs in every):
-            new, _ = _fitted(history, [runs.on(new.model) for runs in every if runs.can_be_predicted(new.model)])
-    except InputError as error:
-        new = _carried_over(history, every, replace(like, ageing=None)) if like else NewColumn()
-        return replace(new, notes=(f"no retention model could be fitted to this column's runs: {error}", *new.notes))
-    return new
+    notes = []
+    if len(methods) >= (_OWN_SCOUTING if like else 2):
+        try:
+            return _own(history, every)
+        except (InputError, np.linalg.LinAlgError) as error:
+            notes.append(f"no retention model could be fitted to this column's runs: {error}")
+    if like:
+        try:
+            new = _carried_over(history, every, replace(like, ageing=None))
+            return replace(new, notes=(*notes, *new.notes))
+        except (InputError, np.linalg.LinAlgError) as error:
+            notes.append(f"the model of {history.column.like} could not be carried over: {error}")
+    return NewColumn(notes=tuple(notes))
 
 
-def _fitted(history: History, every: Sequence[Ruled]) -> tuple[NewColumn, bool]:
-    observations, worn = _as_if_new(history, every)
+def _own(history: History, every: Sequence[SoundRuns]) -> NewColumn:
+    observations, worn = _as_if_new([runs.on(runs.readings.scale) for runs in every], history.now)
     result = fit(observations)
+    if worn > _WORN and any(runs.series.is_programmed for runs in every):
+        column = result.model.column()
+        observations, _ = _as_if_new([runs.on(column) for runs in every if runs.can_be_predicted(column)], history.now)
+        result = fit(observations)
     strays: dict[str, set[str]] = {}
     for outlier in result.outliers:
         strays.setdefault(outlier.run, set()).add(outlier.solute)
     files = tuple(dict.fromkeys(seen.run for seen in observations if seen.solute not in strays.get(seen.run, ())))
     notes = [*result.notes, *(f"{solute.solute}: {note}" for solute in result.solutes for note in solute.notes)]
-    return NewColumn(result.model.column(), files, tuple(notes), strays), worn
+    return NewColumn(result.model.column(), files, tuple(notes), strays)
 
 
-def _as_if_new(history: History, every: Sequence[Ruled]) -> tuple[list[Observation], bool]:
-    """Each method's first runs, less the wear that other methods showed by then; and whether that was much."""
-    wear, observations, most = Wear([ruled.drift() for ruled in every], history.now), [], 0.0
+def _as_if_new(every: Sequence[Ruled], now: int) -> tuple[list[Observation], float]:
+    """Each method's first runs, less the wear that other methods showed by then; and the largest such wear."""
+    wear, most = Wear([ruled.drift() for ruled in every], now), 0.0
+    observations: list[Observation] = []
     for ruled in every:
-        runs = ruled.runs
-        for row, use, shifts in zip(runs.rows[:_RUNS_PER_METHOD].tolist(), runs.uses, ruled.shifts, strict=False):
-            if abs(wear.shared(use) - wear.shared(runs.uses[0])) <= _STILL_NEW:
-                worn, measured = (
-                    wear.at(use, ruled.names),
-                    dict(zip(runs.series.mixture.solutes, runs.readings.t_r_min[row], strict=True)),
-                )
+        rows, uses = ruled.runs.rows[:_RUNS_PER_METHOD].tolist(), ruled.runs.uses
+        for row, use, shifts in zip(rows, uses, ruled.shifts, strict=False):
+            if abs(wear.shared(use) - wear.shared(uses[0])) <= _STILL_NEW:
+                worn = wear.at(use, ruled.names)
                 factors = ruled.ruler.times(shifts - worn) / ruled.ruler.times(shifts)
-                times = {
-                    name: float(measured[name] * factor) for name, factor in zip(ruled.names, factors, strict=True)
-                }
-                observations += runs.observe(row, times)
+                observations += ruled.runs.observe(row, dict(zip(ruled.names, factors.tolist(), strict=True)))
                 most = max(most, float(np.abs(worn).max()))
-    return observations, most > _WORN
+    return observations, most
 
 
 def _carried_over(history: History, every: Sequence[SoundRuns], like: ColumnModel) -> NewColumn:
-    """Length and instrument enter through the dead time. The first runs then measure how this column differs."""
-    column, source = _resized(like, history.column.length_mm), history.column.like or "another column"
+    column, source = resized(like, history.column.length_mm), history.column.like or "another column"
     notes = [f"the retention model is carried over from {source}; run the standard under three methods to fit its own"]
+    if unknown := sorted({name for runs in every for name in runs.series.mixture.solutes} - set(like.names)):
+        notes.append(f"that model does not have {', '.join(unknown)}")
     every = [runs for runs in every if runs.can_be_predicted(column)]
     if not every:
         return NewColumn(column, (), (*notes, "no run on this column has yet checked that model"), carried=True)
-    column = _with_dead_time(column, every[0])
+    column = with_dead_time(column, every[0])
     ruled = [runs.on(column) for runs in every]
-    observations, _ = _as_if_new(history, ruled)
-    wear, probes = Wear([own.drift() for own in ruled], history.now), []
-    for number, own in enumerate(ruled):
-        drift, use = own.drift(), float(own.runs.uses[0])
-        for name, worn in zip(own.names, wear.at(use, own.names), strict=True):
-            if name in drift.own:
-                shift = drift.common[0].at(use) + drift.own[name][0].at(use) - worn
-                probes.append(Probe(number, name, shift / LN10, 0.0, 0.0))
-    if not probes:
-        return NewColumn(column, (), tuple(notes), carried=True)
-    difference = fit_ageing(probes, (0.0, 0.0), terms=1)
-    solutes = [
-        replace(s, parameters={**s.parameters, "ln_k0": s.parameters.get("ln_k0", 0.0) + LN10 * shift})
-        for s in column.solutes
-        for shift in [difference.delta + difference.offsets.get(s.name, 0.0)]
-    ]
-    column = replace(column, solutes=tuple(solutes))
+    observations = [seen for seen in _as_if_new(ruled, history.now)[0] if seen.solute in like.names]
+    column = with_batch_difference(column, ruled, history.now)
     column = with_areas(replace(column, half_widths=fit_half_widths(column, observations)), observations)
     return NewColumn(column, tuple(dict.fromkeys(seen.run for seen in observations)), tuple(notes), carried=True)
-
-
-def _with_dead_time(column: ColumnModel, runs: SoundRuns) -> ColumnModel:
-    conditions = runs.conditions(runs.rows[0])
-    if runs.t0_min is None:
-        return column
-    flow_ratio = (
-        (conditions.flow_ml_min or 1.0) / (column.flow_ml_min or 1.0)
-        if conditions.flow_ml_min and column.flow_ml_min
-        else 1.0
-    )
-    start = {name: own.values[0] for name in FACTORS if (own := conditions.programme(name))}
-    dead = float(np.median(runs.t0_min[runs.rows[:_RUNS_PER_METHOD]])) - (conditions.t_ext_min or 0.0)
-    return replace(column, dead_time_min=dead * flow_ratio / float(column.dead_time_trend.at(start)))
-
-
-def _resized(like: ColumnModel, length_mm: float | None) -> ColumnModel:
-    """The half-width plots hold at one length, so they are drawn again from what the other column predicts."""
-    if not (length_mm and like.length_mm) or length_mm == like.length_mm:
-        return like
-    ratio, section = length_mm / like.length_mm, Section("", length_mm)
-    pressure = like.pressure_bar and like.pressure_bar * ratio
-    column = replace(like, length_mm=length_mm, dead_time_min=like.dead_time_min * ratio, pressure_bar=pressure)
-    usual = {name: like.usual(name) if name in like.ranges else None for name in FACTORS}
-    phi, temperature = (None if usual[n] is None else Programme.parse(like.usual(n)) for n in ("phi", "temperature"))
-    conditions = Conditions(phi, temperature, usual["ph"], None, usual["x_acn"], usual["x_meoh"], (section,))
-    if like.only_programmes:
-        conditions = replace(conditions, **dict.fromkeys(like.only_programmes))
-    peaks = predict(Model({"": like}), conditions, uncertainty=False)
-    rows = zip(peaks.solutes, peaks.t_r_min.tolist(), peaks.a_min.tolist(), peaks.b_min.tolist(), strict=True)
-    observations = [Observation("", name, conditions, *shape) for name, *shape in rows]
-    return replace(column, half_widths=fit_half_widths(column, observations))

@@ -51,7 +51,8 @@ class Readings:
 
 def read_series(history: History, series: Series, namings: Sequence[Naming], scale: ColumnModel) -> Readings:
     runs = [history.standards[place] for place in series.places]
-    names, rows = (*series.mixture.solutes, series.mixture.marker or ""), []
+    names = (*series.mixture.solutes, series.mixture.marker or "")
+    rows: list[tuple[float | None, ...]] = []
     for place, run in zip(series.places, runs, strict=True):
         peak_of = namings[place].peak_of
         for name in names:

@@ -60,18 +60,18 @@ class SoundRuns:
         names = tuple(name for name in solutes if name in column.names)
         column, earlier = column.select(names), self.forerunner
         ruler = Ruler(column, self.conditions(self.rows[0]))
-        times = self.readings.t_r_min[np.ix_(self.rows, [solutes.index(name) for name in names])]
+        times = self.readings.t_r_min[self.rows][:, [solutes.index(name) for name in names]]
         shifts = ruler.shifts(times, None if self.t0_min is None else self.t0_min[self.rows, None])
         return Ruled(self, names, ruler, shifts, earlier.on(column) if earlier and earlier.has_any(names) else None)
 
-    def observe(self, row: int, times: dict[str, float] | None = None, widening: float = 1.0) -> Iterator[Observation]:
-        """`times` replace the measured ones, and the widths go along with them unless the run is a programme."""
+    def observe(self, row: int, later: dict[str, float] | None = None, widening: float = 1.0) -> Iterator[Observation]:
+        """`later` multiplies each solute's time, and its widths too unless the run is a programme."""
         readings, conditions = self.readings, self.conditions(row)
         pressure = _known(readings.pressure_bar[row])
         for j, name in enumerate(self.series.mixture.solutes):
-            measured = float(readings.t_r_min[row, j])
-            if np.isfinite(time := (times or {}).get(name, measured)) and time > (conditions.t0_min or 0):
-                scale = widening * (1.0 if self.series.is_programmed else time / measured)
+            factor = (later or {}).get(name, 1.0)
+            if (time := factor * float(readings.t_r_min[row, j])) > (conditions.t0_min or 0):
+                scale = widening * (1.0 if self.series.is_programmed else factor)
                 a, b = _known(scale * readings.a_min[row, j]), _known(scale * readings.b_min[row, j])
                 area = _known(readings.area[row, j])
                 yield Observation(self.files[row], name, conditions, time, a, b, area, pressure_bar=pressure)
@@ -106,7 +106,7 @@ def sound_runs(history: History, every: Sequence[tuple[Watched, Readings]]) -> t
     dead_ml = _measured_dead_volume([readings for _, readings in every])
     usable = []
     for watched, readings in every:
-        sound = np.isfinite(readings.t_r_min).any(axis=1)
+        sound = np.asarray(np.isfinite(readings.t_r_min).any(axis=1))
         sound[list(watched.spoilt)] = False
         files = [history.standards[place].file for place in readings.series.places]
         if readings.series.conditions.phi is None:
@@ -122,7 +122,7 @@ def sound_runs(history: History, every: Sequence[tuple[Watched, Readings]]) -> t
     by_readings = {runs.readings: runs for runs in usable}
     earlier = [forerunner_of(runs.readings, list(by_readings)) for runs in usable]
     return [
-        replace(runs, forerunner=own and by_readings[own]) for runs, own in zip(usable, earlier, strict=True)
+        replace(runs, forerunner=by_readings[own] if own else None) for runs, own in zip(usable, earlier, strict=True)
     ], notes
 
 

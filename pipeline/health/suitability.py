@@ -61,8 +61,7 @@ def repeatability_of(readings: Readings, runs: Sequence[Injection]) -> Repeatabi
     for start in range(len(runs) - 1, -1, -1):
         if start and end - start < _MOST_REPLICATES and _is_replicate(runs[start - 1], runs[start], runs[end - 1]):
             continue
-        whole = np.isfinite(readings.area[start:end]).all(axis=0) if end - start >= _FEWEST_REPLICATES else np.zeros(0)
-        if whole.any():
+        if end - start >= _FEWEST_REPLICATES and (whole := np.isfinite(readings.area[start:end]).all(axis=0)).any():
             area, time = (table[start:end, whole] for table in (readings.area, readings.t_r_min))
             return Repeatability(tuple(run.file for run in runs[start:end]), _worst_rsd(area), _worst_rsd(time))
         end = start

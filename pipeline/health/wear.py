@@ -62,7 +62,7 @@ class Wear:
     def at(self, use: float, names: Sequence[str]) -> Floats:
         """A solute that was never seen follows the shared part."""
         own = [float(np.interp(use, *self._own[name])) if name in self._own else 0.0 for name in names]
-        return self.shared(use) + np.array(own)
+        return np.asarray(self.shared(use) + np.array(own))
 
 
 def _until(now: int, every: Sequence[Sequence[Line]]) -> Curve:

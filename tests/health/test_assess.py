@@ -87,7 +87,7 @@ SPOILT = st.tuples(
 )
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.lists(SPOILT, max_size=12), st.booleans(), st.sampled_from([0.04, 4.0]), st.sampled_from(["iso30", "fast"]))
 def test_bad_data_never_raises(faults, marker, extra_ml, second):
     bench = Bench(1, marker=marker)

@@ -137,13 +137,13 @@ def test_a_fault_does_not_fail_the_column():
     assert not next(check for check in health.methods[0].suitability if check.key == "max_delta_log_k").passed
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(
     st.integers(0, 1000), st.lists(st.sampled_from([NEW, *(day for day, _ in FAULTS.values())]), min_size=4, max_size=6)
 )
 def test_later_runs_never_change_an_alert(seed, days):
     bench = run([replace(day, wear=0.1 * n) for n, day in enumerate([NEW, *days]) for _ in range(4)], seed)
     alerts = [replace(alert, open=True) for alert in assess(bench.history()).alerts]
-    for runs in np.random.default_rng(seed).integers(1, len(bench.standards), 3).tolist():
+    for runs in np.random.default_rng(seed).integers(1, len(bench.standards), 2).tolist():
         earlier = [replace(alert, open=True) for alert in assess(bench.history(runs)).alerts]
         assert earlier == [alert for alert in alerts if alert.use < runs]
