@@ -56,7 +56,8 @@ def _add_profile(total: Singles, start: float, step: float, a: float, b: float, 
         core = min(max(x, low), high)
         z = core / (s0 + s1 * core)
         u = min(_F(_LN10) * z * z + max(left * (x - core), right * (x - core)), _F(30)) * _F(1 / 16)
-        root = _F(1) + u * (_F(1) + u * (_F(1 / 2) + u * (_F(1 / 6) + u * _F(1 / 24))))  # of e^(16 u), the 16th
+        root = _F(1 / 6) + u * (_F(1 / 24) + u * (_F(1 / 120) + u * _F(1 / 720)))
+        root = _F(1) + u * (_F(1) + u * (_F(1 / 2) + u * root))  # e^u, which is the 16th root of what is wanted
         root *= root
         root *= root
         root *= root

@@ -55,7 +55,7 @@ def test_purity_agrees_with_sampled_profiles(seed):
 @pytest.mark.parametrize("gap", [1.5, 2.0, 2.6, 3.0])
 def test_a_trace_on_the_far_tail_of_a_huge_peak(gap):
     listed = ([5, 5 + gap], [0.1, 0.1], [0.4, 0.1], [1e5, 1])
-    assert purity(*one_run(*listed))[0] == pytest.approx(sampled_purity(*listed), abs=0.004)
+    assert purity(*one_run(*listed))[0] == pytest.approx(sampled_purity(*listed), abs=3e-4)
 
 
 @given(st.floats(0.1, 10))

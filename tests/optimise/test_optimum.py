@@ -133,7 +133,7 @@ def test_a_robust_search_prefers_a_plateau_to_a_spike():
 
 def test_a_robust_gradient_has_the_better_chance():
     model = phases(count=9, doubt=0.004)
-    goal = replace(GRADIENT, nodes=1, phi_sd=0.005, effort=0.5)
+    goal = replace(GRADIENT, nodes=1, phi_sd=0.005, effort=0.25)
     goal = replace(goal, required_resolution=0.9 * optimise(model, goal).best.value)
     plain, robust = (optimise(model, replace(goal, robust=robust)) for robust in (False, True))
     assert robust.met and robust.robustness.chance >= plain.robustness.chance - 0.02
