@@ -20,6 +20,7 @@ _STRAY, _STRAY_VARIANCE = 0.005, 0.3**2  # that a solute moved on its own, as an
 _APEX_WIDTHS = 0.35, 0.5  # how far a solute may lie from its peak's apex, in w50: the first, and any others
 _FREEDOM = 6  # Student's, for areas
 _AMOUNT_VARIANCE = 0.35**2
+_REWEIGHED, _LOT_VARIANCE = 0.01, 0.6**2  # that a new lot of the standard has another amount of a solute, and how far
 _ALIKE, _UNLIKE = 0.06, 0.25  # angles between spectra: of one solute, and where a match stops being evidence
 _DOMINANT = 0.9  # of a peak's area: enough to bear its name
 NO_SHIFT = 1e4  # for a time at which a solute cannot leave
@@ -148,6 +149,7 @@ def _area_scores(stories: _Stories, evidence: Evidence, peak: int) -> tuple[Floa
     variance = stories.amount_variance[:, None] + evidence.area_variances[peak] + evidence.solute_area_variance
     hidden = evidence.stranger_scores[peak] + math.log(2 * evidence.widths[peak])  # a stranger makes up the rest
     score = np.logaddexp(area_score(np.nan_to_num(surplus), variance), np.where(surplus > 0, hidden, -np.inf))
+    score = np.logaddexp(score, math.log(_REWEIGHED) + _normal_score(np.nan_to_num(surplus), variance + _LOT_VARIANCE))
     return np.where(np.isnan(surplus), evidence.any_area_scores[peak], score), surplus, variance
 
 

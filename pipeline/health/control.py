@@ -12,6 +12,7 @@ _PLAIN, _SUSPECT, _DRIFTED = 4.5, 3.0, 3.0  # standard deviations: for one run, 
 _EWMA_WEIGHT, _TREND_MEMORY, _SCATTER_RUNS = 0.3, 0.9, 60
 _BASELINE_RUNS, _SETTLING_RUNS, _FADING_RUNS = 5, 3, 20
 _PAUSE = 4  # times the gap between the two runs before
+_UNWATCHED = 20  # injections
 _RIDGE = 30.0  # injections²: keeps the first few runs from making a slope
 
 
@@ -71,6 +72,7 @@ class _Onset:
     trend: _Trend
     step: float
     runs: list[tuple[int, float, float]]
+    pause: float = 0.0  # injections since the run before it
 
 
 class ControlChart:
@@ -91,6 +93,7 @@ class ControlChart:
         self._scatter, self._last_use, self._last_gap = self._within, 0.0, math.inf
         self._last_error = self._suspect = 0.0
         self._first = 0
+        self._after_pause: _Onset | None = None  # the standing step, while it may yet prove to be wear
 
     @property
     def sd(self) -> float:
@@ -124,12 +127,15 @@ class ControlChart:
         elif self.step and len(self._onset.runs) < _SETTLING_RUNS and self._settles(use, value, stepped):
             self._last_error = 0.0
         elif stepped:
-            self._take_step(use, value)
+            self._take_step(use, value, gap)
         else:
             self._scatter.add(min(abs(error) / widening, max(4 * self._scatter.sd, self.sizes.step)))
             if abrupt and surprise > _SUSPECT:
                 self._suspect = error
                 return False
+        if self.step and self._after_pause and self._proves_wear(self._after_pause, use, value):
+            self._onset, self._after_pause = self._after_pause, None
+            self._withdraw_step(steep=True)
         self._accept(use, value)
         return True
 
@@ -145,9 +151,12 @@ class ControlChart:
             return True
         return False
 
-    def _take_step(self, use: float, value: float) -> None:
+    def _take_step(self, use: float, value: float, gap: float) -> None:
         curable = self.drift > 0 or (self.drift < 0 and not self.sizes.lasting)
         self._onset = _Onset(self.error, replace(self._trend), self.step, [(len(self.steps), use, value)])
+        if not self.step:
+            unwatched = self.sizes.lasting and gap >= _UNWATCHED
+            self._after_pause = replace(self._onset, runs=[], pause=gap) if unwatched else None
         self._trend.level += self.error
         self._last_error = 0.0
         if curable and not self.step and abs(value - self.baseline) < 0.5 * abs(self.drift):
@@ -174,6 +183,12 @@ class ControlChart:
             self.baseline = self.ewma = value
             self._withdraw_step(steep=False)
         return True
+
+    def _proves_wear(self, onset: _Onset, use: float, value: float) -> bool:
+        """Wear that sets in during a pause looks like a step, until it goes on at the same rate."""
+        onset.runs.append((len(self.steps), use, value))
+        pauses, gain = (use - onset.runs[0][1]) / onset.pause, (value - onset.trend.at(use)) / onset.size - 1
+        return pauses > 1.5 and gain > 1.5 and 0.5 < gain / pauses < 3
 
     def _withdraw_step(self, steep: bool) -> None:
         self.step, self._trend = self._onset.step, _Trend(ridge=0.1 if steep else _RIDGE)

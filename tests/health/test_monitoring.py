@@ -93,6 +93,15 @@ def test_steep_ageing_is_ageing_though_it_starts_like_a_step():
     assert health.delta_log_k == pytest.approx(0.9 * (-0.1 + bench.solutes.own_wear.mean()), abs=0.005)
 
 
+def test_wear_that_sets_in_during_a_pause_is_ageing_in_the_end():
+    bench = Bench(1)
+    for n in range(30):
+        bench.inject(day=Day(wear=0.15 * max(n // 3 - 4, 0)), samples=200 * (n % 3 == 0))
+    health = assess(bench.history())
+    assert [alert.cause for alert in health.alerts if alert.open] == ["phase_loss"]
+    assert health.delta_log_k == pytest.approx(0.75 * (-0.1 + bench.solutes.own_wear.mean()), abs=0.004)
+
+
 def test_evaporation_is_the_eluents_and_a_fresh_batch_ends_it():
     health = assess(run([NEW] * 15 + [Day(phi_error=-0.0004 * n) for n in range(20)] + [NEW] * 8).history())
     assert [(alert.cause, alert.open) for alert in health.alerts] == [("eluent", False)]

@@ -111,6 +111,14 @@ def test_times_declared_on_a_longer_column_still_find_the_peaks(marker):
     assert bench.score(health) == (1, 0)
 
 
+def test_a_new_lot_of_the_standard_keeps_its_names():
+    bench = Bench(1)
+    for n in range(12):
+        bench.solutes.areas *= np.array([2, 1, 0.5, 1, 1.5, 1, 0.7, 1]) ** (n == 8)
+        bench.inject()
+    assert bench.score(assess(bench.history())) == (1, 0)
+
+
 def test_peaks_may_come_in_any_order():
     bench = Bench(1)
     for _ in range(4):
