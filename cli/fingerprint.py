@@ -10,11 +10,11 @@ from ..parsers.study_table import Study, read_study
 from ..pipeline.errors import InputError
 from ..pipeline.fingerprint.comparison import Comparison, compare
 from ..pipeline.fingerprint.conditions import Survey, survey
-from ..pipeline.fingerprint.limits import Specification
 from ..pipeline.fingerprint.ranking import Criterion, Standing, rank
 from ..pipeline.fingerprint.reference import Reference, build_reference
 from ..pipeline.fingerprint.replicates import cut_from_replicates
 from ..pipeline.fingerprint.scores import Score, score
+from ..pipeline.fingerprint.specification import Specification
 from ..pipeline.signal.settings import PeakSettings
 from ..report import fingerprint_figures, score_figures
 from . import fingerprint_tables as tables

@@ -28,7 +28,7 @@ def warnings_for(lab: Lab, catalogue: Catalogue) -> Iterator[str]:
     if absent := [f"{label.line}" for key, label in lab.sequence.items() if key not in known]:
         yield f"sequence.csv, line {_some(absent)}: no such file has arrived. Give its path below the input folder."
 
-    yield from _unscored(catalogue)
+    yield from _unscored(lab, catalogue)
 
     folders = defaultdict(set)
     for run in catalogue.runs:
@@ -38,8 +38,11 @@ def warnings_for(lab: Lab, catalogue: Catalogue) -> Iterator[str]:
         yield f"{_some(twins)}: in two input folders, so one row of sequence.csv describes both. Write folder/file."
 
 
-def _unscored(catalogue: Catalogue) -> Iterator[str]:
+def _unscored(lab: Lab, catalogue: Catalogue) -> Iterator[str]:
     products = find_products(catalogue.runs).values()
+    defined = {product.name.casefold() for product in products}
+    if idle := [name for name in lab.settings.products if name.casefold() not in defined]:
+        yield f"elute.toml has [products] limits for {_some(idle)}, but no reference run is of that product."
     scored = {run.id for product in products for run in product.batches}
     methods = {product.method for product in products if not product.batches}
     samples = [run for run in catalogue.runs if run.is_evidence and run.label.role == "sample" and run.id not in scored]

@@ -10,11 +10,13 @@ from ..pipeline.errors import InputError
 from ..pipeline.fingerprint.comparison import Comparison, compare
 from ..pipeline.fingerprint.reference import Reference, build_reference
 from ..pipeline.fingerprint.scores import score
+from ..pipeline.fingerprint.specification import Specification
 from .database import Database
 from .digest import digest
 from .measurements import Summary, measurement_of, to_text
 from .results import Result
 from .runs import LabRun
+from .settings import Settings
 
 UNNAMED = "product"
 
@@ -30,8 +32,11 @@ class Product:
 class Products:
     """By title: a product's name, with the method after it where the product has references under several."""
 
-    def __init__(self, runs: Sequence[LabRun], summaries: Mapping[int, Summary], database: Database) -> None:
+    def __init__(
+        self, settings: Settings, runs: Sequence[LabRun], summaries: Mapping[int, Summary], database: Database
+    ) -> None:
         self._summaries, self._database = summaries, database
+        self._specifications = {name.casefold(): limits for name, limits in settings.products.items()}
         self._references: dict[str, Reference] = {}
         self.by_title = find_products(runs)
 
@@ -40,7 +45,7 @@ class Products:
         if title not in self._references:
             runs = self.by_title[title].references
             measured = [measurement_of(self._database, run.measurement or 0) for run in runs]
-            self._references[title] = build_reference(measured, [run.file for run in runs])
+            self._references[title] = build_reference(measured, [run.file for run in runs], self._specification(title))
         return self._references[title]
 
     def comparison(self, title: str, batch: LabRun) -> Comparison:
@@ -50,7 +55,7 @@ class Products:
         """A batch is scored once, and again only when the references change."""
         results = {}
         for title, product in self.by_title.items():
-            key = digest([(run.file, run.measurement) for run in product.references])
+            key = digest([(run.file, run.measurement) for run in product.references], self._specification(title))
             old = saved[title].value if title in saved and saved[title].digest == key else self._without_batches(title)
             known = {batch["measurement"]: batch for batch in old["batches"]}
             batches = [
@@ -59,6 +64,9 @@ class Products:
             ]
             results[title] = Result(key, old | {"method": product.method, "batches": batches})
         return results
+
+    def _specification(self, title: str) -> Specification | None:
+        return self._specifications.get(self.by_title[title].name.casefold())
 
     def _without_batches(self, title: str) -> dict[str, Any]:
         try:

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..parsers.options import ReadOptions
 from ..parsers.toml_file import checked, read_toml
 from ..pipeline.errors import InputError, suggestion
+from ..pipeline.fingerprint.specification import Specification
 from ..pipeline.health.declarations import Column, Instrument, Limits, Method, Mixture
 from ..pipeline.optimise.goal import Goal
 from ..pipeline.signal.settings import PeakSettings
@@ -87,6 +88,7 @@ class Settings:
     mixtures: Mapping[str, Mixture] = field(default_factory=dict)
     limits: Limits = field(default_factory=Limits)
     goals: Mapping[str, LabGoal] = field(default_factory=dict)
+    products: Mapping[str, Specification] = field(default_factory=dict)
     runs: Mapping[str, Overrule] = field(default_factory=dict)
     notify: Notify = field(default_factory=Notify)
 

@@ -47,7 +47,7 @@ def update(lab: Lab, database: Database, unreachable: list[str]) -> Findings:
     columns = Columns(lab.settings, listed, measured, database)
     states, naming = _update_columns(lab, database, columns, whole)
     goals, advised = update_goals(lab.settings, columns, {} if whole else saved_results(database, "goal"))
-    products = Products(listed.runs, measured, database)
+    products = Products(lab.settings, listed.runs, measured, database)
     batches = products.results(saved_results(database, "product"))
     remarks = {
         "updated": now(),

@@ -10,10 +10,11 @@ from ..errors import InputError
 from ..signal.peak import Measurement
 from .alignment import Warp
 from .consensus import consensus, outliers, shared_recording
-from .limits import ENOUGH_REFERENCES, MISSING_BELOW, SIMILARITY, Limits, Specification, batch_limits, peak_factors
+from .limits import ENOUGH_REFERENCES, MISSING_BELOW, SIMILARITY, Limits, batch_limits, peak_factors
 from .matching import match
 from .profile import Profile, Recording, grid, peak_width
 from .scores import Cut
+from .specification import Specification
 from .windows import Windows, aligned, strength
 
 

@@ -7,8 +7,9 @@ import pytest
 from elute.parsers import read
 from elute.pipeline import InputError, PeakSettings, Trace, measure
 from elute.pipeline.fingerprint.comparison import compare
-from elute.pipeline.fingerprint.limits import Specification, batch_limits, peak_factors
+from elute.pipeline.fingerprint.limits import batch_limits, peak_factors
 from elute.pipeline.fingerprint.reference import build_reference
+from elute.pipeline.fingerprint.specification import Specification
 from support.extracts import Herb
 
 EXACT = {"spread": 0, "drift": 0}

@@ -147,3 +147,14 @@ def test_a_sample_is_a_batch_of_the_product_that_its_name_begins_with(bench):
     process(bench.folder)
     (batch,) = status(bench.folder)["products"]["mate"]["batches"]
     assert (batch["file"], batch["verdict"]) == ("run3.cdf", "pass")
+
+
+def test_a_products_own_limits_reach_its_verdicts(bench):
+    for role, flow in (("reference", 1.0), ("reference", 1.0), ("sample", 1.02)):
+        bench.inject(sample="mate", role=role, flow=flow)
+    process(bench.folder)
+    assert status(bench.folder)["products"]["mate"]["batches"][0]["verdict"] == "pass"
+    bench.append("elute.toml", "[products.Mate]\nmin_strength_pct = 100\n")
+    process(bench.folder)
+    (reason,) = status(bench.folder)["products"]["mate"]["batches"][0]["reasons"]
+    assert "of reference strength" in reason
