@@ -45,7 +45,7 @@ def with_hplc_py(trace: Trace) -> Table:
     from hplc.quant import Chromatogram
 
     run = Chromatogram(pd.DataFrame({"time": trace.t_min, "signal": trace.signal}))
-    table = run.fit_peaks(prominence=0.002, approx_peak_width=1, verbose=False, max_iter=5000)
+    table = run.fit_peaks(verbose=False)
     return list(zip(table["retention_time"], table["area"] * (trace.t_min[1] - trace.t_min[0]), strict=True))
 
 
@@ -54,7 +54,7 @@ TOOLS = {
     "Elute": ("elute", "elute", with_elute, RUNS, 5),
     "MOCCA2, quickest model": ("mocca2", "mocca2", partial(with_mocca2, "BiGaussian", 0.99), RUNS, 2),
     "MOCCA2, tailing model": ("mocca2", "mocca2", partial(with_mocca2, "FraserSuzuki", 0.999), RUNS, 1),
-    "hplc-py": ("hplc-py", "hplc", with_hplc_py, 2, 1),
+    "hplc-py": ("hplc-py", "hplc", with_hplc_py, 1, 1),
 }
 
 

@@ -105,7 +105,7 @@ def test_traces_beside_a_main_peak():
     assert_areas(measure(simulate(solutes)), solutes, 0.1)
 
 
-@pytest.mark.parametrize("spikes", [{3500: 40}, {2690: -30}, {3500: 13, 3501: 20}, {3500: 50, 3504: 9}])
+@pytest.mark.parametrize("spikes", [{3500: 40}, {5994: 38}, {2690: -30}, {3500: 13, 3501: 20}, {3500: 50, 3504: 9}])
 def test_spikes_are_left_out_and_noted(spikes):
     trace = simulate(MIX)
     trace.signal[list(spikes)] += list(spikes.values())

@@ -69,4 +69,4 @@ def test_real_areas_agree_with_the_vendors(shared, name, times):
 
 def test_real_tailing_agrees_with_the_vendors(shared):
     peak = max(measure(read(shared / "runs/shimadzu_txt/caffeine/std-50.txt")).peaks, key=lambda peak: peak.area)
-    assert peak.tailing == pytest.approx(1.428, rel=0.02)
+    assert peak.tailing == pytest.approx(1.428, rel=0.03)

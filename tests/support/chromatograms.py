@@ -78,7 +78,7 @@ def simulate(solutes, t=None, background=0.0, sd=0.02, memory=0.5, seed=0):
 
 
 def overlapped_pairs(seed, pairs=6, minutes=20, hertz=10):
-    """Tailing pairs at a resolution of 0.75 to 1.1 and heights up to 3.3 to 1, on a drift: the trace and its solutes."""
+    """A trace and its solutes: tailing pairs on a drift, at resolutions of 0.75 to 1.1 and up to 3.3:1 in height."""
     rng, solutes = np.random.default_rng(seed), []
     for time in np.linspace(3, minutes - 2, pairs) + rng.uniform(-0.1, 0.1, pairs):
         shape = 0.035, round(rng.uniform(0.2, 0.8), 1), ("emg", "skew")[rng.integers(2)]
