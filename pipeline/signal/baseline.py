@@ -14,8 +14,8 @@ from .settings import BaselineMethod
 from .valleys import lift
 
 MOST_BINS = 1000
-STIFFNESS = 8  # drift is smoothed over this many peak sigmas,
-SUPPLENESS = 70  # but over no more than this part of the run
+STIFFNESS = 14  # drift is smoothed over this many peak sigmas,
+SUPPLENESS = 50  # but over no more than this part of the run
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +68,12 @@ class _Bins:
         sigmas = np.array([peak.sigma for peak in peaks] or [signal.size / 200])
         width = max(1, min(int(np.sort(sigmas)[sigmas.size // 4] / 2), signal.size // 100), signal.size // MOST_BINS)
         count = signal.size // width
-        at = width * np.arange(count) + (width - 1) / 2
+        at = width * np.arange(count, dtype=float) + (width - 1) / 2
         padded = np.concatenate([sigmas[:1], sigmas, sigmas[-1:]])
         usual = np.sort([padded[:-2], sigmas, padded[2:]], axis=0)[1]
         sigma = np.interp(at, [peak.apex for peak in peaks] or [0], usual) / width
         mean = signal[: count * width].reshape(count, width) @ np.full(width, 1 / width)
-        return cls(at, mean, clear[: count * width].reshape(count, width).all(axis=1), sigma)
+        return cls(at, mean, np.asarray(clear[: count * width].reshape(count, width).all(axis=1)), sigma)
 
     def spread(self, level: Floats, size: int) -> Floats:
         """From bins back to samples, on straight lines that run on past the first and last."""
@@ -96,7 +96,7 @@ def _through_clear(bins: _Bins) -> Floats:
     misfit = np.where(clear, bins.mean - trend, 0)
     window = np.array([1.0, 2, 3, 2, 1])
     local = np.convolve(misfit, window, "same")[clear] / np.convolve(clear, window, "same")[clear]
-    allowed = 2.5 * quiet_sd(np.diff(misfit[clear], 2)) / 6**0.5 + 1e-300
+    allowed = 3.5 * quiet_sd(np.diff(misfit[clear], 2)) / 6**0.5 + 1e-300
     wander = local - np.clip(local, -allowed, allowed)
     level = np.interp(index, index[clear], trend[clear] + wander)
     bow = trend - np.interp(index, index[clear], trend[clear])
@@ -117,5 +117,5 @@ def _by_named_method(bins: _Bins, method: BaselineMethod) -> Floats:
     if method == "snip":
         half_window = min(round(6 * sigma) + 1, (bins.at.size - 1) // 2)
         return np.asarray(fitter.snip(bins.mean, half_window, decreasing=True, smooth_half_window=2)[0])
-    lam = min(STIFFNESS * sigma, 300) ** 4
+    lam = min(8 * sigma, 300) ** 4
     return np.asarray((fitter.arpls(bins.mean, lam) if method == "arpls" else fitter.asls(bins.mean, lam, 0.001))[0])

@@ -116,7 +116,7 @@ def _widened(mask: Mask) -> Mask:
 @compiled
 def _find_lobes(smooth: Floats, bend: Floats, noise: Floats, significant: Integers, rows: Floats) -> int:
     """Fills a row for each lobe, and returns their number. Maxima that no real fall parts are one lobe."""
-    count, first = 0, np.int64(0)
+    count, first = 0, significant[0] - significant[0]  # a typed zero: for a literal, numba compiles `_describe` twice
     top = low = significant[0]
     for k in range(1, significant.size):
         i = significant[k]

@@ -29,13 +29,17 @@ def fit_components(above: Floats, first: int, cluster: Sequence[Band]) -> Floats
     count, unit = above.size // bunch, max(heights)
     y = above[: count * bunch].reshape(count, bunch).sum(axis=1) / (bunch * unit)
     x = first + (bunch - 1) / 2 + bunch * np.arange(count, dtype=float)
-    rows = []
-    for peak, height in zip(cluster, heights, strict=True):
-        width, share = math.log(W50_PER_SIGMA * peak.sigma), height / unit
+    rows, tallest = [], max(cluster, key=lambda peak: peak.height)
+    for peak in cluster:
+        # Beside a taller peak, a small one's lobe is narrower than the peak is.
+        sigma = (
+            max(peak.sigma, min(2 * peak.sigma, tallest.sigma)) if peak.own_height < 0.5 * peak.height else peak.sigma
+        )
+        width, share = math.log(W50_PER_SIGMA * sigma), peak.height / unit
         rows += [
             (0.02 * share, 0.9 * share, 2 * share),
-            (peak.apex - 1.5 * peak.sigma, peak.apex, peak.apex + 1.5 * peak.sigma),
-            (width - 0.8, width + 0.05, width + 1.1),
+            (peak.apex - 1.5 * sigma, peak.apex, peak.apex + 1.5 * sigma),
+            (width - 1.1, width + 0.05, width + 1.1),
             (0.01 - MOST_SKEW, 0.2, MOST_SKEW - 0.01),
         ]
     low, values, high = np.array([*rows, (0.0, 0.7, 1.0)]).T.copy()

@@ -1,5 +1,6 @@
 """Finding peaks and dips of any width, before there is a baseline."""
 
+import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -116,7 +117,7 @@ def _is_hump(bump: Candidate, main: list[Candidate], size: int) -> bool:
     taller = [peak for peak in main if peak.height > bump.height]
     nearest = min(taller, key=lambda peak: abs(peak.apex - bump.apex))
     usual = max(nearest.sigma * bump.apex / (2 * nearest.apex + 1), *(peak.sigma for peak in taller))
-    return bump.sigma > usual * (3 + (HUMP_WIDTH - 3) * (bump.height / (HUMP_HEIGHT * main[0].height)) ** 0.5)
+    return bump.sigma > usual * (3 + (HUMP_WIDTH - 3) * math.sqrt(bump.height / (HUMP_HEIGHT * main[0].height)))
 
 
 def _weeded(bumps: list[Candidate]) -> list[Candidate]:

@@ -1,5 +1,6 @@
 """Detector noise, estimated from a trace that also holds peaks and drift."""
 
+import math
 from bisect import bisect_right
 
 import numpy as np
@@ -20,7 +21,7 @@ def quiet_sd(values: Floats) -> float:
     blocks = values[: count * BLOCK].reshape(count, BLOCK)[:: max(1, count // MOST_BLOCKS)]
     squares = sorted(np.vecdot(blocks, blocks).tolist())
     quiet = squares[: bisect_right(squares, 6 * squares[len(squares) // 4])]
-    return float(sum(quiet) / len(quiet) / BLOCK) ** 0.5
+    return math.sqrt(sum(quiet) / len(quiet) / BLOCK)
 
 
 def count_size(signal: Floats) -> float:

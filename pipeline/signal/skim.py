@@ -17,7 +17,7 @@ def rider_groups(smooth: Floats, bands: list[Band], clear_of_parent: bool) -> li
     if len(bands) < 2 or min(band.own_height for band in bands) >= RIDER * max(band.height for band in bands):
         return []
     valleys = [*(smooth[valley_between(smooth, *pair)] for pair in pairwise(bands)), -np.inf]
-    close = [after.apex - before.apex < CLEAR * (before.sigma + after.sigma) for before, after in pairwise(bands)]
+    close = [_are_close(before, after) for before, after in pairwise(bands)]
     rides = [False] * len(bands)
     parent = bands[0]
     for index, band in enumerate(bands[1:], 1):
@@ -33,6 +33,12 @@ def rider_groups(smooth: Floats, bands: list[Band], clear_of_parent: bool) -> li
                 groups.append(range(start, stop))
             start = stop
     return groups
+
+
+def _are_close(before: Band, after: Band) -> bool:
+    """The lower is taken to be no narrower than the taller, whose foot hides part of its width."""
+    lower, taller = sorted((before, after), key=lambda band: band.height)
+    return after.apex - before.apex < CLEAR * (taller.sigma + max(lower.sigma, taller.sigma))
 
 
 def _is_small(band: Band, parent: Band) -> bool:

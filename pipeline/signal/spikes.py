@@ -10,6 +10,7 @@ SIGNIFICANCE = 8  # standard deviations
 ABRUPTNESS = 15  # how many times smoother the signal must be without the spike
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 6  # a sample less the cubic through its four neighbours
 _REACH = 8  # samples either side of a suspect
+_MARGIN = _REACH + 2
 _KINKS = np.array([np.convolve(row, _FOURTH_DIFFERENCE, "valid") for row in np.eye(2 * _REACH + 1)]).T[2:-2]
 
 
@@ -17,21 +18,22 @@ def remove_spikes(signal: Floats, count: float) -> tuple[Floats, list[int]]:
     """The signal with its spikes bridged, and where they were. `count` is the smallest step of the signal."""
     if signal.size < FEWEST_SAMPLES:
         return signal, []
-    size = np.abs(np.convolve(signal, _FOURTH_DIFFERENCE, "same"))
-    sd = max(quiet_sd(size[2:-2]), 0.4 * count)
-    suspects = np.flatnonzero(size[_REACH + 2 : -_REACH - 2] > SIGNIFICANCE * sd) + _REACH + 2
+    clean = np.pad(signal, _MARGIN, "edge")  # so that a spike near an end has a patch around it too
+    size = np.abs(np.convolve(clean, _FOURTH_DIFFERENCE, "same"))
+    sd = max(quiet_sd(size[_MARGIN:-_MARGIN]), 0.4 * count)
+    suspects = np.flatnonzero(size[_MARGIN + 1 : -_MARGIN - 1] > SIGNIFICANCE * sd) + _MARGIN + 1
     around = size[suspects[:, None] + np.arange(-_REACH, _REACH + 1)]
     is_sharpest = around[:, _REACH - 2 : _REACH + 3].argmax(axis=1) == 2
     stands_alone = np.sort(around, axis=1)[:, 4] < np.maximum(2 * sd, size[suspects] / ABRUPTNESS)
-    clean = signal.copy()
-    _level_end(clean, sd)
-    _level_end(clean[::-1], sd)
     spikes = [
-        at
+        at - _MARGIN
         for at in suspects[is_sharpest & stands_alone].tolist()
         # The sharpest kink of a spike two samples wide may lie just beside it.
         if any(_bridge(clean[i - _REACH : i + _REACH + 1], sd) for i in (at, at - 1, at + 1))
     ]
+    clean = clean[_MARGIN:-_MARGIN]
+    _level_end(clean, sd)
+    _level_end(clean[::-1], sd)
     return clean, spikes
 
 

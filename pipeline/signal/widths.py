@@ -83,7 +83,7 @@ def _falls_to(smooth: Floats, top: int, way: int, level: float) -> float:
     i = top
     while 0 <= i + way < smooth.size:
         if smooth[i + way] <= level:
-            return i + way * max(smooth[i] - level, 0.0) / (smooth[i] - smooth[i + way] + 1e-300)
+            return float(i + way * max(smooth[i] - level, 0.0) / (smooth[i] - smooth[i + way] + 1e-300))
         i += way
     return math.nan
 
