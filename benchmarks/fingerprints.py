@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from elute.pipeline import measure
-from elute.pipeline.fingerprint.comparison import compare
+from elute.pipeline.fingerprint.comparison import compare_batch
 from elute.pipeline.fingerprint.reference import Reference, build_reference
-from elute.pipeline.fingerprint.scores import score
+from elute.pipeline.fingerprint.scores import score_fingerprint
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.extracts import Herb
@@ -28,8 +28,8 @@ def seconds_a_batch(herb: Herb, reference: Reference, count: int) -> dict[str, f
     runs = [measure(trace) for trace in traces]
     measured = time.process_time()
     for run in runs:
-        score(run)
-        compare(run, reference)
+        score_fingerprint(run)
+        compare_batch(run, reference)
     judged = time.process_time()
     build_reference(runs)
     spans = np.diff([start, measured, judged, time.process_time()]) / count
@@ -65,7 +65,7 @@ def detection() -> None:
         reference = build_reference([herb.batch(100 * seed + number) for number in range(10)])
         for name, recipes in cases(herb, seed).items():
             for number, recipe in enumerate(recipes, 10):
-                batch = compare(recipe.batch(100 * seed + number), reference)
+                batch = compare_batch(recipe.batch(100 * seed + number), reference)
                 tried[name] += 1
                 failed[name] += batch.verdict == "fail"
                 by_cosine[name] += (batch.similarity or 0) < CUSTOMARY_COSINE

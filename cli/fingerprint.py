@@ -8,12 +8,12 @@ import typer
 from ..parsers.options import ReadOptions
 from ..parsers.study_table import Study, read_study
 from ..pipeline.errors import InputError
-from ..pipeline.fingerprint.comparison import Comparison, compare
+from ..pipeline.fingerprint.comparison import Comparison, compare_batch
 from ..pipeline.fingerprint.conditions import Survey, survey
 from ..pipeline.fingerprint.ranking import Criterion, Standing, rank
 from ..pipeline.fingerprint.reference import Reference, build_reference
 from ..pipeline.fingerprint.replicates import cut_from_replicates
-from ..pipeline.fingerprint.scores import Score, score
+from ..pipeline.fingerprint.scores import Score, score_fingerprint
 from ..pipeline.fingerprint.specification import Specification
 from ..pipeline.signal.settings import PeakSettings
 from ..report import fingerprint_figures, score_figures
@@ -81,12 +81,12 @@ def command(
 
     if replicates:
         cut = cut_from_replicates([measured[file] for file in replicates], list(map(str, replicates)))
-    scores = [score(measured[file], cut) for file in runs]
+    scores = [score_fingerprint(measured[file], cut) for file in runs]
     standings = rank(scores, criterion)
     surveyed = _surveyed(study, [one.value for one in standings], conditions) if study else None
     genuine = [measured[file] for file in references]
     product = build_reference(genuine, list(map(str, references)), given) if genuine else None
-    verdicts = [compare(measured[file], product) for file in runs] if product else []
+    verdicts = [compare_batch(measured[file], product) for file in runs] if product else []
 
     names = [file.name for file in runs] if len({file.name for file in runs}) == len(runs) else list(map(str, runs))
     if plot and product:
@@ -94,7 +94,7 @@ def command(
     elif plot and surveyed:
         score_figures.conditions_figure(surveyed, scores, standings, names, criterion).save(plot)
     elif plot:
-        repeats = [score(measured[file], cut) for file in replicates]
+        repeats = [score_fingerprint(measured[file], cut) for file in replicates]
         best = measured[runs[[one.rank for one in standings].index(1)]]
         score_figures.scores_figure(best, scores, standings, names, criterion, repeats).save(plot)
     for note in product.notes if product else ():

@@ -14,7 +14,7 @@ from ..pipeline.fingerprint.aliasing import aliases, summary
 from ..pipeline.fingerprint.designs import plan_screen
 from ..pipeline.fingerprint.effects import Screening, analyse_screen
 from ..pipeline.fingerprint.ranking import Criterion
-from ..pipeline.fingerprint.scores import score
+from ..pipeline.fingerprint.scores import score_fingerprint
 from ..pipeline.signal.settings import PeakSettings
 from ..report.numbers import cell
 from ..report.screening_figures import effects_figure
@@ -118,7 +118,7 @@ def analyse(
         settings = PeakSettings(channel, wavelength, start, end)
         measured, label = measuring.measure_files(list(files.values()), settings, reading, blank), criterion
         for at, file in files.items():
-            results[at] = getattr(score(measured[file], cut), criterion)
+            results[at] = getattr(score_fingerprint(measured[file], cut), criterion)
     try:
         screening = analyse_screen(study.factors, results)
     except InputError as error:

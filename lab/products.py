@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..pipeline.errors import InputError
-from ..pipeline.fingerprint.comparison import Comparison, compare
+from ..pipeline.fingerprint.comparison import Comparison, compare_batch
 from ..pipeline.fingerprint.reference import Reference, build_reference
-from ..pipeline.fingerprint.scores import score
+from ..pipeline.fingerprint.scores import score_fingerprint
 from ..pipeline.fingerprint.specification import Specification
 from .database import Database
 from .digest import digest
@@ -49,7 +49,7 @@ class Products:
         return self._references[title]
 
     def comparison(self, title: str, batch: LabRun) -> Comparison:
-        return compare(measurement_of(self._database, batch.measurement or 0), self.reference(title))
+        return compare_batch(measurement_of(self._database, batch.measurement or 0), self.reference(title))
 
     def results(self, saved: Mapping[str, Result]) -> dict[str, Result]:
         """A batch is scored once, and again only when the references change."""
@@ -88,7 +88,8 @@ class Products:
 
     def _verdict(self, title: str, run: LabRun, trouble: str | None) -> dict[str, Any]:
         measurement = measurement_of(self._database, run.measurement or 0)
-        scored, found = score(measurement), None if trouble else compare(measurement, self.reference(title))
+        scored = score_fingerprint(measurement)
+        found = None if trouble else compare_batch(measurement, self.reference(title))
         return {
             **{key: getattr(found, key, None) for key in ("verdict", "similarity", "correlation", "strength")},
             "reasons": list(found.reasons) if found else [trouble],

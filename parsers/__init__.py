@@ -1,6 +1,5 @@
-"""Bytes on disk to a `Run` or a table. The names in `__all__` are the public interface."""
+"""Bytes on disk to a `Run` or a table. The public names are those in `__init__.pyi`; each loads on first use."""
 
-from .options import ReadOptions
-from .registry import read
+import lazy_loader
 
-__all__ = ["ReadOptions", "read"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

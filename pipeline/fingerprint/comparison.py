@@ -69,7 +69,7 @@ class Comparison:
         return plain | {"comparable": self.comparable}
 
 
-def compare(measurement: Measurement, reference: Reference) -> Comparison:
+def compare_batch(measurement: Measurement, reference: Reference) -> Comparison:
     """Aligns a batch to the reference and judges its pattern, its strength and each of its peaks."""
     recording = Recording.of(measurement)
     obstacle = recording.conflict(reference.recording)

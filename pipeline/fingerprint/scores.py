@@ -95,7 +95,7 @@ def maxima(measurement: Measurement) -> tuple[Maximum, ...]:
     return tuple(Maximum(*row, 100 * row[3] / total) for row in sorted(found, key=lambda row: -row[3]))
 
 
-def score(measurement: Measurement, cut: Cut | None = None) -> Score:
+def score_fingerprint(measurement: Measurement, cut: Cut | None = None) -> Score:
     """Counts a run's significant peaks and sums their prominence."""
     cut, every = cut or Cut(), maxima(measurement)
     count = cut.count(np.array([peak.prominent_area for peak in every]))
