@@ -44,7 +44,7 @@ def cpu_seconds(work: Callable[[], None]) -> float:
 
 
 def costs(folder: Path, count: int) -> tuple[float, float]:
-    """Seconds a run for the whole report, and seconds for the report of one more run."""
+    """CPU seconds a run for the whole report, and seconds for the report of one more run."""
     lab = Lab.open(init_lab(folder))
     run = isocratic_run(np.random.default_rng(1), MIXTURE, 0.35, ColumnState())
     write_aia(folder / "inbox" / "run.cdf", *run, "mix", datetime(2026, 1, 1, tzinfo=UTC))

@@ -109,11 +109,15 @@ def _of_goals(status: Entry) -> Iterator[Concern]:
     for name, goal in status["goals"].items():
         verdict = goal_verdict(goal)
         if verdict.level != "ok":
-            runs = map(conditions_in_words, goal.get("runs", [goal]))
-            action = f"Run {'. Then run '.join(runs)}." if verdict.level == "act" else ""
             headline = f"Goal {name}: {verdict.words.lower()}"
             why = goal["summary"].removeprefix(f"{verdict.words}: ").removeprefix("No advice: ")
-            yield Concern(verdict.level, headline, page_of("goal", name), [sentence(why)], action)
+            yield Concern(verdict.level, headline, page_of("goal", name), [sentence(why)], _for_goal(goal, verdict))
+
+
+def _for_goal(goal: Entry, verdict: Verdict) -> str:
+    if verdict.level == "act":
+        return "Run " + ". Then run ".join(map(conditions_in_words, goal.get("runs", [goal]))) + "."
+    return "Ease the goal in elute.toml, widen its search or try another column." if verdict.level == "watch" else ""
 
 
 def _of_files(runs: Sequence[LabRun]) -> Iterator[Concern]:

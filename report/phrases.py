@@ -31,7 +31,7 @@ FLAGS = {
     "undersampled": "it has too few points across it; raise the detector's data rate",
 }
 GRAVE_FLAGS = ("saturated", "impure")
-_OPENING_WORD = re.compile(r"(an?|cannot|fewer|its?|line|no|none|nothing|only|peak|the|there|under) ")
+_OPENING_WORD = re.compile(r"(an?|at|cannot|fewer|its?|line|no|none|nothing|only|peak|the|there|under) ")
 
 
 def conditions_in_words(conditions: dict[str, Any]) -> str:

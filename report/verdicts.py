@@ -24,7 +24,8 @@ def column_verdict(column: Entry) -> Verdict:
         return Verdict("fail", "Outside its limits")
     if column["state"] == "watch":
         return Verdict("watch", "Needs watching")
-    if column["state"] != "ok" or (column["delta_log_k"] is None and column["plates_ratio"] is None):
+    # No change at all means that a method's only run was compared with itself.
+    if column["state"] != "ok" or (column["delta_log_k"] in (None, 0) and column["plates_ratio"] in (None, 1)):
         return Verdict("unknown", "Not known yet")
     return Verdict("ok", "Within its limits")
 

@@ -69,7 +69,7 @@ def test_refused_and_waiting_files_are_listed_with_their_cause(bench):
 
 def test_a_failed_suitability_test_on_a_sound_column_needs_attention():
     check = {"file": "run9.cdf", "key": "max_rsd_percent", "value": 3.1, "limit": 2.0}
-    column = {"state": "ok", "delta_log_k": 0.0, "plates_ratio": 1.0, "unsuitable": [check]}
+    column = {"state": "ok", "delta_log_k": 0.01, "plates_ratio": 0.9, "unsuitable": [check]}
     [concern] = concerns({"columns": {"c1": column}, "goals": {}, "products": {}}, [])
     assert concern.details == ["run9.cdf: RSD of area (%) is 3.1, and the limit is 2."]
 
@@ -87,3 +87,9 @@ def test_a_failed_batch_asks_for_attention_until_ten_have_followed(passed_since,
 def test_a_sentence_leaves_a_name_as_it_is():
     assert sentence("the pump leaks") == "The pump leaks."
     assert sentence("a.cdf was left out.") == "a.cdf was left out."
+
+
+def test_one_standard_is_too_few_to_call_a_column_well(bench):
+    bench.inject()
+    process(bench.folder)
+    assert "Not known yet" in words_of(bench.folder, "column-c1.html") and not reassures(bench.folder)
