@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from elute.pipeline.optimise.goal import Goal
-from elute.pipeline.optimise.optimum import optimise
+from elute.pipeline.optimise.optimum import find_optimum
 from elute.pipeline.retention.model import ColumnModel, Model, Solute
 from elute.pipeline.retention.profile import draw_peaks
 from elute.pipeline.retention.widths import HalfWidths, WidthPlot
@@ -56,7 +56,7 @@ def purity(t, isocratic):
 
 def quickest(model, goal, repeats=3):
     """Of several, so that compiling is left out."""
-    return min((optimise(model, goal) for _ in range(repeats)), key=lambda optimum: optimum.seconds)
+    return min((find_optimum(model, goal) for _ in range(repeats)), key=lambda optimum: optimum.seconds)
 
 
 def speed_up(model, criterion):
@@ -77,7 +77,7 @@ def speed_up(model, criterion):
 
 def peak_memory(model, goal):
     tracemalloc.start()
-    evaluated = optimise(model, goal).evaluated
+    evaluated = find_optimum(model, goal).evaluated
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     print(f"memory: {peak / 1e6:.0f} MB for {evaluated:,} candidates")

@@ -14,7 +14,7 @@ from ..parsers.model_file import read_model
 from ..parsers.spectra_table import read_spectra
 from ..pipeline.errors import InputError
 from ..pipeline.optimise.criteria import criterion_named
-from ..pipeline.optimise.optimum import optimise
+from ..pipeline.optimise.optimum import find_optimum
 from ..pipeline.optimise.result import Candidate, Optimum, PlannedRun
 from ..report.optimum_figures import optimum_figure
 from ..report.retention_figures import describe
@@ -39,7 +39,7 @@ def command(
     fitted, wanted, known = read_model(model), read_goal(goal), read_spectra(spectra) if spectra else None
     try:
         with telling_of_compilation(), progress("Searching") as advance:
-            optimum = optimise(fitted, wanted, spectra=known, progress=advance)
+            optimum = find_optimum(fitted, wanted, spectra=known, progress=advance)
     except InputError as error:
         raise error.at(goal) from None
     if as_json:

@@ -12,7 +12,7 @@ from ..parsers.spectra_table import read_spectra
 from ..pipeline.errors import InputError
 from ..pipeline.optimise import vanbel
 from ..pipeline.optimise.result import LimitingPurity
-from ..pipeline.optimise.scoring import Score, limiting_purity, score
+from ..pipeline.optimise.scoring import Score, limiting_purity, score_separation
 from .optimise import Spectra, telling_of_compilation
 from .options import Decimal, Encoding, Json
 from .output import print_json, print_table, say
@@ -38,7 +38,7 @@ def command(
     with telling_of_compilation():
         for run in runs:
             try:
-                scores[run.name] = score(
+                scores[run.name] = score_separation(
                     run.peaks, t0_min=t0_min or run.t0_min, targets=target or (), thresholds=thresholds, spectra=known
                 )
             except InputError as error:

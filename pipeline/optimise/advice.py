@@ -10,7 +10,7 @@ from ..retention.model import Model
 from .appraisal import appraise
 from .criteria import criterion_named
 from .goal import Goal
-from .optimum import optimise
+from .optimum import find_optimum
 from .peaks import Spectra
 from .problem import Problem, pose
 from .result import Advice, Candidate, Optimum
@@ -37,7 +37,7 @@ def advise(
 
     A `present` method that names no column is on the goal's first, and one with no dwell time has the optimum's.
     """
-    optimum = optimise(model, goal, spectra=spectra, progress=progress)
+    optimum = find_optimum(model, goal, spectra=spectra, progress=progress)
     if present is None:
         return Advice(optimum, None, None, None, False, _alone(optimum, "There is no present method to compare with"))
     problem = pose(model, goal, spectra)

@@ -31,7 +31,9 @@ _MOST_ON_FRONT = 24
 _UNCOVERED = "No run within the limits keeps every solute near the conditions at which it was measured."
 
 
-def optimise(model: Model, goal: Goal, *, spectra: Spectra | None = None, progress: Progress | None = None) -> Optimum:
+def find_optimum(
+    model: Model, goal: Goal, *, spectra: Spectra | None = None, progress: Progress | None = None
+) -> Optimum:
     """The same inputs give the same answer, on any number of cores.
 
     `spectra` has each solute's spectrum on one axis, for the criterion `multivariate_selectivity`.

@@ -56,7 +56,7 @@ class Score:
     t0_min: float | None
 
 
-def score(
+def score_separation(
     listed: Sequence[ListedPeak],
     *,
     t0_min: float | None = None,

@@ -5,7 +5,7 @@ import pytest
 
 from elute.pipeline.optimise.advice import advise
 from elute.pipeline.optimise.goal import Goal
-from elute.pipeline.optimise.optimum import optimise
+from elute.pipeline.optimise.optimum import find_optimum
 from elute.pipeline.retention.model import Ageing, Model
 from elute.pipeline.retention.predict import predict
 from support.separations import phases, resolutions
@@ -39,7 +39,7 @@ def test_the_same_gain_is_not_advised_on_a_doubtful_model():
 @pytest.mark.parametrize("keys", [{}, {"robust": True}])
 def test_the_optimum_itself_is_kept(keys):
     model, goal = phases(doubt=0.002), replace(GOAL, **keys)
-    advice = advise(model, goal, optimise(model, goal).best.conditions)
+    advice = advise(model, goal, find_optimum(model, goal).best.conditions)
     assert advice.gain == 0 and not advice.change
 
 

@@ -9,8 +9,8 @@ from elute.parsers.peak_table import read_peak_table
 from elute.pipeline.optimise.arrangements import Arrangements
 from elute.pipeline.optimise.criteria import CRITERIA, best_of_runs
 from elute.pipeline.optimise.goal import Goal
-from elute.pipeline.optimise.optimum import optimise
-from elute.pipeline.optimise.scoring import Score, limiting_purity, score
+from elute.pipeline.optimise.optimum import find_optimum
+from elute.pipeline.optimise.scoring import Score, limiting_purity, score_separation
 from elute.pipeline.retention.conditions import Conditions, Observation
 from elute.pipeline.retention.fit import fit
 from support.solutes import read_rows
@@ -23,7 +23,7 @@ PRODUCTS = {"nrp": "normalised_product", "cnrp": "calibrated_product"}
 def vanbel(shared):
     """The paper rounded before it compared with a threshold, so that 1.196 passed for 1.2."""
     runs, _ = read_peak_table(shared / "reference/vanbel1996/table7_peaks.csv")
-    return {run.name: score(run.peaks, t0_min=1.5, thresholds={"resolution": 1.15}) for run in runs}
+    return {run.name: score_separation(run.peaks, t0_min=1.5, thresholds={"resolution": 1.15}) for run in runs}
 
 
 def test_vanbel_table_7(shared, vanbel):
@@ -77,7 +77,7 @@ def benzodiazepines(shared):
 )
 def test_benzodiazepine_optima(benzodiazepines, targets, x_acn, x_meoh, value):
     goal = Goal(criterion="s_calibrated_product", targets=targets, x_acn=(0, 1), x_meoh=(0, 1))
-    best = optimise(benzodiazepines, goal).best
+    best = find_optimum(benzodiazepines, goal).best
     assert (best.conditions.x_acn, best.conditions.x_meoh) == pytest.approx((x_acn, x_meoh), abs=0.011)
     assert best.value == pytest.approx(value, rel=0.03)
 

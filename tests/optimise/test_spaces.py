@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from elute.pipeline.optimise.goal import Goal
-from elute.pipeline.optimise.optimum import optimise
+from elute.pipeline.optimise.optimum import find_optimum
 from elute.pipeline.retention.predict import predict
 from support.separations import brute_force, in_time, phases, resolutions, sampled_purity
 from support.solutes import at
@@ -18,7 +18,7 @@ def grid(low, high, step):
 
 def best_of(model, **keys):
     """Also checks that what is stated is what `predict` gives."""
-    best = optimise(model, Goal(**{"criterion": "min_resolution", "effort": 0.2, **keys})).best
+    best = find_optimum(model, Goal(**{"criterion": "min_resolution", "effort": 0.2, **keys})).best
     own = [resolutions(predict(model, run.conditions)) for run in best.runs]
     assert best.met and best.resolution == pytest.approx(np.max(own, axis=0).min(), rel=1e-12)
     return best
