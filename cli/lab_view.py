@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from ..report.phrases import conditions_in_words, life_in_words
+from ..report.verdicts import column_verdict
 from .output import print_table
 
 T = TypeVar("T")
@@ -44,7 +45,7 @@ def _print_columns(columns: dict[str, Any], everything: bool) -> None:
             (
                 (
                     name,
-                    column["state"],
+                    "not known yet" if column_verdict(column).level == "unknown" else column["state"],
                     column["injections"],
                     None if column["delta_log_k"] is None else f"{column['delta_log_k']:+.3f}",
                     None if column["plates_ratio"] is None else f"{100 * column['plates_ratio']:.0f} %",

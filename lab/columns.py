@@ -73,6 +73,12 @@ class Columns:
                 | {"sha256": hashes[alert.file]}
                 for alert in health.alerts
             ],
+            "unsuitable": [
+                asdict(check) | {"file": method.files[-1]}
+                for method in health.methods
+                for check in method.suitability
+                if method.routine and not check.passed
+            ],
             "notes": list(health.notes),
         }
 
@@ -113,6 +119,7 @@ class Columns:
                 acquired=run.label.acquired,
                 pressure_bar=self._summaries[run.measurement or 0].pressure_bar,
                 names=self._names.get(run.id, {}),
+                wavelengths_nm=self._summaries[run.measurement or 0].wavelengths_nm,
             )
             for run, use in self._standards[name]
         ]

@@ -82,6 +82,7 @@ def _measure(source: Source, job: Job, recipes: Recipes, blanks: dict[Path, Run]
         noise=measurement.noise,
         pressure_bar=_pressure_bar(run.pressure),
         peak_count=len(measurement.peaks),
+        wavelengths_nm=None if measurement.wavelengths_nm is None else tuple(measurement.wavelengths_nm.tolist()),
         notes=tuple(dict.fromkeys((*run.notes, *measurement.notes))),
         header=header,
     )

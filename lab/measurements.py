@@ -1,12 +1,12 @@
 """Measurements and their peaks in the store."""
 
 import json
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
-
-import numpy as np
 
 from ..pipeline.signal.peak import Measurement, Peak
 from ..pipeline.signal.settings import PeakSettings
@@ -17,7 +17,7 @@ from .sequence import Label
 PEAK_COLUMNS = tuple(field.name for field in fields(Peak) if field.name not in ("flags", "spectrum"))
 _PEAK_SQL = ", ".join((*PEAK_COLUMNS, "flags", "spectrum"))
 _SUMMARY_SQL = (
-    "sha256, recipe, format, channel, unit, noise, pressure_bar, peak_count, notes,"
+    "sha256, recipe, format, channel, unit, noise, pressure_bar, peak_count, wavelengths_nm, notes,"
     " instrument, column_name, method, sample, acquired"
 )
 
@@ -34,6 +34,7 @@ class Summary:
     noise: float
     pressure_bar: float | None
     peak_count: int
+    wavelengths_nm: tuple[float, ...] | None
     notes: tuple[str, ...]
     header: Label
 
@@ -57,6 +58,7 @@ def add_measurement(database: Database, measured: Measured) -> int:
         row = (
             *key,
             *(summary.format, summary.channel, summary.unit, summary.noise, summary.pressure_bar, summary.peak_count),
+            _to_blob(summary.wavelengths_nm),
             json.dumps(summary.notes),
             *(header.instrument, header.column, header.method, header.sample, to_text(header.acquired)),
             now(),
@@ -126,17 +128,25 @@ def to_moment(text: str | None) -> datetime | None:
 
 
 def _summary(row: tuple[Any, ...]) -> Summary:
-    *plain, notes, instrument, column, method, sample, acquired = row
+    *plain, wavelengths, notes, instrument, column, method, sample, acquired = row
     header = Label(instrument, column, method, sample, acquired=to_moment(acquired))
-    return Summary(*plain, tuple(json.loads(notes)), header)  # type: ignore[call-arg]
+    return Summary(*plain, _axis(wavelengths), tuple(json.loads(notes)), header)  # type: ignore[call-arg]
+
+
+def _to_blob(values: Sequence[float] | None) -> bytes | None:
+    return None if values is None else array("f", values).tobytes()
+
+
+@lru_cache
+def _axis(blob: bytes | None) -> tuple[float, ...] | None:
+    return tuple(array("f", blob)) if blob else None
 
 
 def _peak_row(peak: Peak) -> tuple[object, ...]:
-    spectrum = None if peak.spectrum is None else np.array(peak.spectrum, "<f4").tobytes()
-    return *(getattr(peak, column) for column in PEAK_COLUMNS), " ".join(peak.flags), spectrum
+    return *(getattr(peak, column) for column in PEAK_COLUMNS), " ".join(peak.flags), _to_blob(peak.spectrum)
 
 
 def _peak(row: tuple[Any, ...]) -> Peak:
     *plain, flags, spectrum = row
-    spectrum = tuple(np.frombuffer(spectrum, "<f4").tolist()) if spectrum else None
+    spectrum = array("f", spectrum) if spectrum else None  # an eighth of a tuple's memory, over years of standards
     return Peak(**dict(zip(PEAK_COLUMNS, plain, strict=True)), flags=tuple(flags.split()), spectrum=spectrum)

@@ -16,6 +16,7 @@ MIGRATIONS = [
         noise REAL,
         pressure_bar REAL,
         peak_count INTEGER NOT NULL,
+        wavelengths_nm BLOB,         -- the axis of its peaks' spectra, as little-endian float32
         notes TEXT NOT NULL,         -- JSON list
         instrument TEXT, column_name TEXT, method TEXT, sample TEXT, acquired TEXT,  -- as the file's header has them
         UNIQUE (sha256, recipe)

@@ -42,6 +42,7 @@ class Findings:
 def update(lab: Lab, database: Database, unreachable: list[str]) -> Findings:
     """The results are replaced in one transaction, so a reader sees the old state or the new."""
     whole = report_shows(lab, database) is None
+    lab.report_mark.unlink(missing_ok=True)
     measured = summaries(database)
     listed = catalogue(lab, file_records(database), measured)
     columns = Columns(lab.settings, listed, measured, database)

@@ -28,7 +28,6 @@ _STATIC = ("report.css", "charts.js", "run.js", "runs.js")
 def write_report(findings: Findings, database: Database) -> None:
     """The mark is written last, so that a report cut short is known for one and is made again whole."""
     lab = findings.lab
-    lab.report_mark.unlink(missing_ok=True)
     status = overview_of(database) | {"products": saved_values(database, "product")}
     runs = judged_runs(findings.runs, status["columns"], database)
     pages = [  # a page comes after those that it links to, for whoever reads the report meanwhile

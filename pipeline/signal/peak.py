@@ -1,5 +1,6 @@
 """What measuring a trace gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..arrays import Floats
@@ -37,7 +38,7 @@ class Peak:
     foley_dorsey_variance_min2: float | None = None
     integration: str = "baseline"
     flags: tuple[str, ...] = ()
-    spectrum: tuple[float, ...] | None = None
+    spectrum: Sequence[float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
