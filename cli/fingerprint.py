@@ -74,8 +74,8 @@ def command(
     cut = measuring.chosen_cut(cut_share, cut_cumulative, cut_area, bool(replicate))
     reading = ReadOptions(time_unit, None, decimal, encoding)
     study = read_study(conditions, factor or (), options=reading) if conditions else None
-    runs = _listed(study, conditions) if study else _expanded(files)
-    references, replicates = (list(dict.fromkeys(_expanded(paths))) for paths in (reference, replicate))
+    runs = _listed(study, conditions) if study else measuring.expanded(files)
+    references, replicates = (list(dict.fromkeys(measuring.expanded(paths))) for paths in (reference, replicate))
     settings = PeakSettings(channel, wavelength, start, end)
     measured = measuring.measure_files([*references, *replicates, *runs], settings, reading, blank)
 
@@ -129,19 +129,6 @@ def _as_json(
         for at in trial.runs:
             rows[at] |= {"conditions": trial.conditions, "conditions_rank": place, "conditions_score": trial.mean}
     return rows
-
-
-def _expanded(paths: list[Path] | None) -> list[Path]:
-    """Patterns are matched here, because an option takes one word and the shells of Windows match none."""
-    files = []
-    for path in paths or ():
-        if path.exists() or not any(sign in str(path) for sign in "*?"):
-            files.append(path)
-        elif found := sorted(Path(path.anchor).glob(str(path.relative_to(path.anchor)))):
-            files += found
-        else:
-            raise InputError("no file matches this pattern", path)
-    return files
 
 
 def _listed(study: Study, table: Path | None) -> list[Path]:

@@ -1,6 +1,7 @@
-"""Options and steps that `elute fingerprint` and `elute screen` share."""
+"""Options and steps that the commands which measure runs share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -40,10 +41,23 @@ def chosen_cut(share: float | None, cumulative: float | None, area: float | None
     return cuts[0] if cuts else Cut()
 
 
+def expanded(paths: list[Path] | None) -> list[Path]:
+    """Patterns are matched here, because an option takes one word and the shells of Windows match none."""
+    files = []
+    for path in paths or ():
+        if path.exists() or not any(sign in str(path) for sign in "*?"):
+            files.append(path)
+        elif found := sorted(Path(path.anchor).glob(str(path.relative_to(path.anchor)))):
+            files += found
+        else:
+            raise InputError("no file matches this pattern", path)
+    return files
+
+
 def measure_files(
     files: Sequence[Path], settings: PeakSettings, reading: ReadOptions, blank: Path | None
 ) -> dict[Path, Measurement]:
-    """Measures each file once, and passes on what reading and measuring had to say."""
+    """Measures each file once, and says the notes of its reading and measuring, which the result keeps."""
     from ..pipeline.signal.measure import measure  # here, so that --help does not wait for SciPy and numba
 
     blank_run = read(blank, reading) if blank else None
@@ -52,10 +66,11 @@ def measure_files(
         for done, file in enumerate(distinct, 1):
             run = read(file, reading)
             try:
-                measured[file] = measure(run, settings, blank_run)
+                measurement = measure(run, settings, blank_run)
             except InputError as error:
                 raise error.at(file) from None
-            notes += [(note, file) for note in (*run.notes, *measured[file].notes)]
+            measured[file] = replace(measurement, notes=(*run.notes, *measurement.notes))
+            notes += [(note, file) for note in measured[file].notes]
             advance(done, len(distinct))
     for note in dict(notes):
         concerned = [file for text, file in notes if text == note]

@@ -13,7 +13,7 @@ from ..pipeline.spectra.components import Cluster, Component, Resolution
 from ..pipeline.spectra.resolve import resolve
 from ..report.sheets import write_csv
 from ..report.spectra_figures import resolution_figure
-from . import options
+from . import measuring, options
 from .output import print_json, print_table, say
 
 _OF_COMPONENT = ("t_r_min", "area", "area_uncertainty", "height", "wavelength_nm", "selectivity", "flags", "spectrum")
@@ -22,8 +22,8 @@ _OF_CLUSTER = ("start_min", "end_min", "method", "spectral_rank", "impurity_rati
 
 def command(
     file: Annotated[Path, typer.Argument(help="A run with diode-array spectra.")],
-    start_min: Annotated[float | None, typer.Option(help="Leave out clusters that end before this time.")] = None,
-    end_min: Annotated[float | None, typer.Option(help="Leave out clusters that start after this time.")] = None,
+    start: measuring.Start = None,
+    end: measuring.End = None,
     from_nm: Annotated[float | None, typer.Option(help="The shortest wavelength to use.")] = None,
     to_nm: Annotated[float | None, typer.Option(help="The longest wavelength to use.")] = None,
     spectra: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the spectra as CSV.")] = None,
@@ -40,7 +40,7 @@ def command(
             raise InputError("it is the run itself; choose another name for the table", target)
     run = read(file, ReadOptions(time_unit=time_unit, decimal=decimal, encoding=encoding))
     try:
-        resolution = resolve(run, (start_min, end_min), (from_nm, to_nm))
+        resolution = resolve(run, (start, end), (from_nm, to_nm))
     except InputError as error:
         raise error.at(file) from None
     if plot:

@@ -138,7 +138,7 @@ def test_the_command_gives_json_tables_and_a_plot(elute, tmp_path):
     file = write_matrix(tmp_path / "run.csv", record([Compound(1, 50, THIRD), *PAIR]))
     spectra, profiles, plot = (tmp_path / name for name in ("spectra.csv", "profiles.csv", "plot.svg"))
     outputs = "--spectra", spectra, "--profiles", profiles, "--plot", plot
-    result = elute("resolve", file, "--start-min", 1.5, "--to-nm", 350, *outputs, "--json").json
+    result = elute("resolve", file, "--start", 1.5, "--to-nm", 350, *outputs, "--json").json
     areas = [part["area"] for part in result["components"]]
     assert areas == pytest.approx([one.area for one in PAIR], rel=0.01)
     assert result["wavelengths"] == NM[NM <= 350].tolist()
