@@ -11,7 +11,7 @@ from ..parsers.flow_table import read_flow_study
 from ..pipeline.errors import InputError
 from ..pipeline.retention.dispersion import WINDOW_ML, characterise
 from ..pipeline.retention.dispersion_fit import Dispersion
-from ..pipeline.retention.dispersion_peaks import Volumes
+from ..pipeline.retention.dispersion_peaks import FlowPeak, Volumes
 from ..pipeline.retention.dispersion_result import Analysis, Characterisation
 from ..report.dispersion_figures import LAW_NAMES, dispersion_figure
 from . import options
@@ -38,23 +38,27 @@ def command(
 ) -> None:
     """Describe a column's dispersion against flow: plate height, extra-column share, best flow and peak capacity."""
     reading, volumes = ReadOptions(decimal=decimal, encoding=encoding), Volumes(length_mm, void_ml, extra_column_ml)
-    study = read_flow_study(table, reading)
-    bare = read_flow_study(without_column, reading).peaks if without_column else ()
+    peaks, bare = _peaks(table, reading), _peaks(without_column, reading) if without_column else ()
     try:
-        results = characterise(study.peaks, volumes, bare, window_ml)
+        results = characterise(peaks, volumes, bare, window_ml)
     except InputError as error:
         raise error.at(table) from None
     if plot:
         dispersion_figure(results).save(plot)
     if json:
         print_json([_as_json(result) for result in results])
-    for note in study.notes:
-        say(note)
     for result in results:
         if not json:
             _print(result)
         for note in result.notes:
             say(f"{result.title}: {note}" if len(results) > 1 else note)
+
+
+def _peaks(table: Path, reading: ReadOptions) -> tuple[FlowPeak, ...]:
+    study = read_flow_study(table, reading)
+    for note in study.notes:
+        say(f"{table}: {note}")
+    return study.peaks
 
 
 def _as_json(result: Characterisation) -> dict[str, object]:

@@ -11,14 +11,17 @@ from numba.core import event
 
 from ..parsers.goal_file import read_goal
 from ..parsers.model_file import read_model
-from ..parsers.spectra_table import read_spectra
+from ..parsers.options import ReadOptions
+from ..parsers.spectra_table import _COLUMNS, read_spectra
+from ..parsers.table import read_table
 from ..pipeline.errors import InputError
 from ..pipeline.optimise.criteria import criterion_named
 from ..pipeline.optimise.optimum import find_optimum
 from ..pipeline.optimise.result import Candidate, Optimum, PlannedRun
+from ..pipeline.spectra.selectivity import SoluteSpectra
 from ..report.optimum_figures import optimum_figure
 from ..report.retention_figures import describe
-from .options import Json, Plot
+from .options import Decimal, Encoding, Json, Plot
 from .output import print_json, print_table, progress, say
 
 Spectra = Annotated[
@@ -34,9 +37,12 @@ def command(
     spectra: Spectra = None,
     plot: Plot = None,
     as_json: Json = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
 ) -> None:
     """Find the conditions that best meet a goal. If none does, show the nearest miss and what is in the way."""
-    fitted, wanted, known = read_model(model), read_goal(goal), read_spectra(spectra) if spectra else None
+    fitted, wanted = read_model(model), read_goal(goal)
+    known = spectra_in(spectra, ReadOptions(decimal=decimal, encoding=encoding))
     try:
         with telling_of_compilation(), progress("Searching") as advance:
             optimum = find_optimum(fitted, wanted, spectra=known, progress=advance)
@@ -52,6 +58,15 @@ def command(
         say(note)
     if plot:
         optimum_figure(optimum).save(plot)
+
+
+def spectra_in(table: Path | None, reading: ReadOptions) -> SoluteSpectra | None:
+    """Says what had to be assumed in reading them."""
+    if table is None:
+        return None
+    for note in read_table(table, _COLUMNS, options=reading).notes:
+        say(f"{table}: {note}")
+    return read_spectra(table, reading)
 
 
 class _Compilation(event.Listener):

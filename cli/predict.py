@@ -3,17 +3,18 @@
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..parsers.columns import key
 from ..parsers.model_file import read_model
 from ..parsers.options import ReadOptions
-from ..parsers.runs_table import conditions_of, read_questions
+from ..parsers.runs_table import conditions_of, notes_on, read_questions
 from ..parsers.table import Row, Table
 from ..pipeline.errors import InputError, suggestion
 from ..pipeline.retention.conditions import Conditions
+from ..pipeline.retention.flags import cautions
 from ..pipeline.retention.model import Model
 from ..pipeline.retention.predict import Prediction, predict
 from ..report.retention_figures import prediction_figure
@@ -34,7 +35,7 @@ def command(
 ) -> None:
     """Write the table again as CSV, with retention time, its uncertainty and both half-widths for each row."""
     fitted, questions = read_model(model), read_questions(table, ReadOptions(decimal=decimal, encoding=encoding))
-    for note in questions.notes:
+    for note in notes_on(questions):
         say(f"{table}: {note}")
     predictions: dict[Conditions, Prediction] = {}
     answers = []
@@ -50,12 +51,18 @@ def command(
         print_json([dict(zip(headings, row, strict=True)) for row in rows])
     else:
         write_csv(sys.stdout, headings, [[_cell(value) for value in row] for row in rows])
-    if doubtful := sum("extrapolated" in str(answer["flags"]) for _, answer in answers):
-        say(f"{doubtful} of {len(answers)} rows lie outside what was measured; see their flags.")
+    _say_flags([answer for _, answer in answers])
     if plot:
         if len(predictions) > _MOST_PLOTTED:
             say(f"The plot shows the first {_MOST_PLOTTED} of {len(predictions)} runs.")
         prediction_figure(list(predictions.items())[:_MOST_PLOTTED]).save(plot)
+
+
+def _say_flags(answers: list[dict[str, Any]]) -> None:
+    if flagged := sum(bool(answer["flags"]) for answer in answers):
+        say(f"{flagged} of {len(answers)} rows go outside what was measured; see their flags.")
+    for caution in cautions((answer["solute"], answer["flags"]) for answer in answers):
+        say(caution)
 
 
 def _answers(model: Model, prediction: Prediction, solute: str | None) -> Iterator[dict[str, object]]:

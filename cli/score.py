@@ -8,12 +8,11 @@ import typer
 
 from ..parsers.options import ReadOptions
 from ..parsers.peak_table import read_peak_table
-from ..parsers.spectra_table import read_spectra
 from ..pipeline.errors import InputError
 from ..pipeline.optimise import vanbel
 from ..pipeline.optimise.result import LimitingPurity
 from ..pipeline.optimise.scoring import Score, limiting_purity, score_separation
-from .optimise import Spectra, telling_of_compilation
+from .optimise import Spectra, spectra_in, telling_of_compilation
 from .options import Decimal, Encoding, Json
 from .output import print_json, print_table, say
 
@@ -31,8 +30,11 @@ def command(
     encoding: Encoding = None,
 ) -> None:
     """Give every criterion for each run of a peak table. Several runs also give the limiting purity."""
-    runs, notes = read_peak_table(table, ReadOptions(decimal=decimal, encoding=encoding))
-    known = read_spectra(spectra) if spectra else None
+    reading = ReadOptions(decimal=decimal, encoding=encoding)
+    runs, notes = read_peak_table(table, reading)
+    for note in notes:
+        say(f"{table}: {note}")
+    known = spectra_in(spectra, reading)
     thresholds = {"purity": purity_threshold, "s": s_threshold, "resolution": resolution_threshold}
     scores: dict[str, Score] = {}
     with telling_of_compilation():
@@ -49,8 +51,6 @@ def command(
     else:
         for name, one in scores.items():
             _print(name, one, limits.get(name))
-    for note in notes:
-        say(f"{table}: {note}")
     if not all(one.t0_min for one in scores.values()):
         say("Selectivity and Vanbel's criteria need the dead time; give --t0-min, or a peak with the role marker.")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..pipeline.errors import InputError
 from ..pipeline.retention.dispersion_peaks import FlowPeak
 from .options import ReadOptions
-from .runs_table import COLUMNS, read_runs
+from .runs_table import COLUMNS, retained_rows, runs_of
 from .table import read_table
 
 
@@ -19,13 +19,14 @@ class FlowStudy:
 
 
 def read_flow_study(path: str | Path, options: ReadOptions | None = None) -> FlowStudy:
-    runs = read_runs(path, options)
+    table = read_table(path, {**COLUMNS, "variance_min2": ()}, ("solute",), options)
+    runs = runs_of(table)
     if not runs.observations:
         raise InputError("it has no rows with a retention; add a row for each peak at each flow", path)
-    table = read_table(path, {**COLUMNS, "variance_min2": ()}, ("solute",), options)
-    rows = [row for row in table.rows if row.number("t_r_min") is not None or row.number("k") is not None]
+    if runs.observations[0].t0_nominal:
+        raise InputError("k needs the dead time at each flow; add t0_min, or give t_r_min", path)
     peaks = []
-    for row, observation in zip(rows, runs.observations, strict=True):
+    for row, observation in zip(retained_rows(table), runs.observations, strict=True):
         variance = row.number("variance_min2") or None
         if variance is not None and not 0 < variance < observation.t_r_min**2:
             raise row.error(f"variance_min2 is {variance:g}; give the peak's variance in min²")

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 
 from ..pipeline.errors import InputError
-from ..pipeline.retention.conditions import Conditions, Observation, Section
+from ..pipeline.retention.conditions import Conditions, Observation, Section, section_of
 from ..pipeline.retention.programme import Programme
+from .columns import key
 from .numbers import is_missing
 from .options import ReadOptions
 from .table import Row, Table, read_table
@@ -35,6 +37,8 @@ COLUMNS = {
     "pressure_bar": ("pressure",),
 }
 _NUMBERS = ("ph", "flow_ml_min", "x_acn", "x_meoh", "dwell_min", "t0_min", "t_ext_min")
+_CONDITIONS = ("phi", "temperature", "column", "length_mm", *_NUMBERS)
+_IN_TIME = ("a_min", "b_min", "height")  # what gives a width
 _MEASURED = ("a_min", "b_min", "area", "height", "pressure_bar")
 _SERIES = ">"  # between the names, and between the lengths, of columns in the order of flow
 
@@ -49,23 +53,52 @@ class Runs:
 
 def read_runs(path: str | Path, options: ReadOptions | None = None) -> Runs:
     """Rows with no retention are peaks that were not seen. With no `run` column, equal conditions make one run."""
-    table = read_table(path, COLUMNS, ("solute",), options)
+    return runs_of(read_table(path, COLUMNS, ("solute",), options))
+
+
+def runs_of(table: Table) -> Runs:
+    """An observation for each of `retained_rows`."""
     if not (table.has("t_r_min") or table.has("k")):
-        raise InputError(f"no column is headed t_r_min or k; the headings are {', '.join(table.headings)}", path)
-    rows = [row for row in table.rows if row.number("t_r_min") is not None or row.number("k") is not None]
-    notes = [*table.notes, *_spelling_notes(rows)]
+        raise InputError(f"no column is headed t_r_min or k; the headings are {', '.join(table.headings)}", table.path)
+    rows = retained_rows(table)
+    notes = [*notes_on(table), *_spelling_notes(rows)]
     if skipped := len(table.rows) - len(rows):
         notes.append(f"passed over {skipped} {'row' if skipped == 1 else 'rows'} with no retention")
-    only_k = all(row.number("t_r_min") is None and row.number("t0_min") is None for row in rows)
-    if rows and only_k:
-        notes.append("k was given with no t0_min, so the dead time is set to 1 min; give t0_min when predicting")
     _check_pressure_unit(table)
+    every = conditions_of(rows)
+    if only_k := bool(rows) and all(row.number("t_r_min") is None and row.number("t0_min") is None for row in rows):
+        every = _with_nominal_dead_time(every)
+        notes.append("k was given with no t0_min, so the dead time is set to 1 min; give t0_min when predicting")
+        if any(row.number(name) for row in rows for name in _IN_TIME):
+            notes.append(f"{', '.join(filter(table.has, _IN_TIME))}: passed over, as widths need t0_min")
     first_lines: dict[Conditions, str] = {}
     observations = []
-    for row, conditions in zip(rows, conditions_of(rows, 1.0 if only_k else None), strict=True):
+    for row, conditions in zip(rows, every, strict=True):
         run = row.text("run") or first_lines.setdefault(conditions, f"at line {row.line}")
-        observations.append(_observation(row, run, conditions))
+        seen = _observation(row, run, conditions)
+        observations.append(replace(seen, t0_nominal=True, **dict.fromkeys(_IN_TIME)) if only_k else seen)
     return Runs(tuple(observations), tuple(notes))
+
+
+def retained_rows(table: Table) -> list[Row]:
+    return [row for row in table.rows if row.number("t_r_min") is not None or row.number("k") is not None]
+
+
+def notes_on(table: Table) -> list[str]:
+    """What the reader assumed, and each unread heading that looks like a misspelt condition."""
+    read = {table.index(name) for name in COLUMNS}
+    lacking = {key(name): name for name in _CONDITIONS if not table.has(name)}
+    return [*table.notes] + [
+        f"the column {heading!r} is ignored; if it is {lacking[near[0]]}, head it so"
+        for index, heading in enumerate(table.headings)
+        if index not in read and (near := get_close_matches(key(heading), lacking, n=1, cutoff=0.75))
+    ]
+
+
+def _with_nominal_dead_time(every: Sequence[Conditions]) -> list[Conditions]:
+    """It is 1 min in the first run, and goes with the length over the flow."""
+    sizes = [(section_of(run).length_mm or 1) / (run.flow_ml_min or 1) for run in every]
+    return [replace(run, t0_min=size / sizes[0] + (run.t_ext_min or 0)) for run, size in zip(every, sizes, strict=True)]
 
 
 def read_questions(path: str | Path, options: ReadOptions | None = None) -> Table:
@@ -76,22 +109,19 @@ def read_questions(path: str | Path, options: ReadOptions | None = None) -> Tabl
     return table
 
 
-def conditions_of(rows: Sequence[Row], t0_min: float | None = None) -> list[Conditions]:
-    """`t0_min` is the column's own dead time for rows that state none."""
+def conditions_of(rows: Sequence[Row]) -> list[Conditions]:
     known: dict[tuple[str | None, ...], Conditions] = {}
     every = []
     for row in rows:
-        cells = tuple(row.text(name) for name in ("phi", "temperature", "column", "length_mm", *_NUMBERS))
+        cells = tuple(row.text(name) for name in _CONDITIONS)
         if cells not in known:
-            known[cells] = _conditions(row, t0_min)
+            known[cells] = _conditions(row)
         every.append(known[cells])
     return every
 
 
-def _conditions(row: Row, t0_min: float | None) -> Conditions:
+def _conditions(row: Row) -> Conditions:
     numbers = {name: row.number(name) for name in _NUMBERS}
-    if t0_min is not None:
-        numbers["t0_min"] = t0_min + (numbers["t_ext_min"] or 0)
     try:
         conditions = Conditions(_programme(row, "phi"), _programme(row, "temperature"), columns=_series(row), **numbers)
         conditions.check()

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..retention.coverage import TOLERANCES
-from ..retention.model import ColumnModel, Range
+from ..retention.model import ColumnModel, Model, Range
 from ..retention.programme import Programme
 from .goal import Goal
 
@@ -20,7 +20,7 @@ TIME_STEP = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """Either `levels` to choose from, or a `fixed` setting. With neither, the model knows nothing of the factor."""
+    """Either `levels` to choose from, or a `fixed` setting. With neither, each column is as it was fitted."""
 
     levels: Floats | None = None
     fixed: Programme | None = None
@@ -31,7 +31,8 @@ class Factor:
         return self.levels is not None or self.fixed is not None
 
 
-def factor_of(name: str, goal: Goal, columns: Sequence[ColumnModel]) -> Factor:
+def factor_of(name: str, goal: Goal, model: Model) -> Factor:
+    columns = list(model.columns.values())
     setting, measured = getattr(goal, name), _measured(name, columns)
     if isinstance(setting, tuple | list):
         return _searched(name, (setting[0], setting[1]), measured, goal)
@@ -46,6 +47,9 @@ def factor_of(name: str, goal: Goal, columns: Sequence[ColumnModel]) -> Factor:
         return Factor()
     low, high = measured
     if not any(column.varies(name) for column in columns):
+        if high - low > TOLERANCES[name]:
+            each = ", ".join(f"{key} {own.usual(name):g}" for key, own in model.columns.items() if name in own.ranges)
+            return Factor(note=f"Keep each column at the {name} of its own fitted runs: {each}.")
         return Factor(fixed=Programme.parse(low))
     if name == "phi" or (name == "temperature" and goal.oven == "programme"):
         return _searched(name, measured, measured, goal)

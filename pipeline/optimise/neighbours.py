@@ -5,8 +5,6 @@ from numba import njit
 
 from ..arrays import Floats
 
-STEEP = 0.1  # in φ a minute: across a peak's width, a faster change makes "the width at the exit" meaningless
-
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def resolve_neighbours(t: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
@@ -45,13 +43,15 @@ def row_minima(values: Floats) -> Floats:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def time_on_steps(times: Floats, values: Floats, delay: Floats, t: Floats, a: Floats, b: Floats) -> Floats:
-    """For how many minutes peaks leave the column while a steep part of the programme reaches the outlet."""
+def time_on_steps(
+    times: Floats, values: Floats, delay: Floats, steep: Floats, t: Floats, a: Floats, b: Floats
+) -> Floats:
+    """For how many minutes peaks leave the column while a ramp that is steeper than `steep` reaches the outlet."""
     total = np.zeros(len(t))
     for row in range(len(t)):
         for node in range(1, times.shape[1]):
             start, end = times[row, node - 1] + delay[row], times[row, node] + delay[row]
-            if abs(values[row, node] - values[row, node - 1]) > STEEP * (end - start) + 1e-9:
+            if abs(values[row, node] - values[row, node - 1]) > steep[row] * (end - start) + 1e-9:
                 for i in range(t.shape[1]):
                     total[row] += max(min(t[row, i] + b[row, i] - start, end - t[row, i] + a[row, i]), 0.0)
     return total

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..retention.conditions import Section
-from ..retention.coverage import check_answerable
+from ..retention.coverage import check_predictable
 from ..retention.model import Model
 from .appraisal import appraise
 from .criteria import CRITERIA, purity
@@ -51,6 +51,7 @@ def find_optimum(
     seconds = time.perf_counter() - started
 
     runs = tidy(problem, objective, _runs(problem, _ranked(problem, objective, np.vstack([leaders, found.front]))[0]))
+    runs = _idle_last(problem, runs)
     best = appraise(problem, runs)
     robustness = robustness_of(problem, runs)
     return Optimum(
@@ -76,7 +77,7 @@ def _check(problem: Problem) -> None:
     for corner in (0.0, 1.0):
         run = space.conditions(space.decode(np.full((1, space.genes * problem.goal.runs), corner)), 0)
         for name, column in problem.model.columns.items():
-            check_answerable(column, Section(name), run)
+            check_predictable(column, Section(name), run)
             if problem.goal.max_pressure_bar and column.pressure_bar is None:
                 raise InputError(f"max_pressure_bar needs the pressure of {name}; add pressure_bar to its runs")
 
@@ -117,6 +118,12 @@ def _ranked(problem: Problem, objective: Objective, genes: Floats) -> Floats:
 def _runs(problem: Problem, genes: Floats) -> Runs:
     trials = problem.space.decode(genes[None])
     return trim(problem, tuple(problem.space.conditions(trials, row) for row in range(problem.goal.runs)))
+
+
+def _idle_last(problem: Problem, runs: Runs) -> Runs:
+    """The first run stands for the set, in the JSON and the map, so it must be one that is needed."""
+    planned = appraise(problem, runs, uncertainty=False).runs
+    return tuple(run.conditions for run in sorted(planned, key=lambda run: not run.solutes))
 
 
 def _front(problem: Problem, found: Found, best: Candidate) -> tuple[Candidate, ...]:

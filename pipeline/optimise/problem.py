@@ -8,10 +8,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, suggestion
+from ..retention.coverage import THIRD_SOLVENT, third_solvent_beyond
+from ..retention.flags import STEEP_PER_MIN, steepest_ramp
 from ..retention.model import Model
 from .criteria import Criterion, best_of_runs, criterion_named
 from .goal import Goal
-from .neighbours import STEEP, row_minima, time_on_steps
+from .neighbours import row_minima, time_on_steps
 from .peaks import Peaks, Spectra, Terms, likeness_of
 from .simulate import Outcome, Simulator
 from .space import Space
@@ -19,6 +21,7 @@ from .trials import Trials
 
 INFEASIBLE = -1.0  # ranks below this break a limit
 _TIE = 1e-10  # of the merit, for each minute: of two equal runs the quicker wins
+_MISS_TIE = 1e-9  # of two runs that break the limits equally, the better separation is the nearer miss
 
 
 class Scores(NamedTuple):
@@ -38,7 +41,7 @@ class Scores(NamedTuple):
         """First keep the limits, then reach the resolution, then do well on the criterion."""
         excess = self.excess + np.maximum(self.longest_min / max_time_min - 1, 0)
         within = np.where(self.shortfall > 0, -self.shortfall, self.merit * (1 - _TIE * self.time_min))
-        return np.where(excess > 0, INFEASIBLE - 1 - excess, within)
+        return np.where(excess > 0, INFEASIBLE - 1 - excess + _MISS_TIE * within / (1 + np.abs(within)), within)
 
 
 Objective = Callable[[Trials], Scores]
@@ -88,9 +91,13 @@ class Problem:
             excess += np.maximum(1 + goal.min_k - first / peaks.t0_min, 0)
         if goal.max_pressure_bar:
             excess += np.maximum(Simulator(self.model).pressure_bar(trials) / goal.max_pressure_bar - 1, 0)
-        if (ramps := self.space.ramps.get("phi")) and (ramps.stepped or ramps.max_slope > STEEP):
-            delay = trials.dwell_min + peaks.t0_min
-            excess += 0.01 * time_on_steps(trials.phi_times, trials.phi, delay, peaks.t_r_min, peaks.a_min, peaks.b_min)
+        if (ramps := self.space.ramps.get("phi")) and (ramps.stepped or ramps.max_slope > STEEP_PER_MIN):
+            delay, shapes = trials.dwell_min + peaks.t0_min, (peaks.t_r_min, peaks.a_min, peaks.b_min)
+            steep = np.full(len(delay), STEEP_PER_MIN) if ramps.stepped else steepest_ramp(peaks.t0_min)
+            excess += 0.01 * time_on_steps(trials.phi_times, trials.phi, delay, steep, *shapes)
+        for column in self.model.columns.values():
+            if self.covered and THIRD_SOLVENT in column.ranges:
+                excess += third_solvent_beyond(column, trials.x_acn, trials.x_meoh)
         return excess
 
     def quickened(self) -> "Problem":

@@ -5,17 +5,12 @@ from itertools import compress
 
 import numpy as np
 
+from ..retention.flags import cautions
 from .goal import BASELINE_RESOLUTION
 from .problem import Problem
 from .result import Candidate, Robustness
 from .simulate import MARGINS, covered
 
-_FLAGS = {
-    "widths_assumed": "No peak widths were fitted, so resolution and purity rest on an assumed plate number; "
-    "add a_min and b_min to the runs.",
-    "widths_extrapolated_flow": "Peak widths were not measured at this flow.",
-    "dwell_assumed_zero": "The dwell time is unknown and was taken as 0; give dwell_min.",
-}
 _FRAGILE = 0.03  # of the resolution, lost to a shift of one node
 
 
@@ -23,7 +18,7 @@ def remarks_on(problem: Problem, best: Candidate, robustness: Robustness) -> Ite
     goal = problem.goal
     yield from problem.notes
     yield from _confined(problem)
-    yield from _flags(best)
+    yield from cautions((peak.solute, peak.flags) for run in best.runs for peak in run.peaks)
     if not goal.required_resolution and best.resolution < BASELINE_RESOLUTION:
         pair = " and ".join(best.critical_pair)
         yield f"{pair} are not separated to the baseline: their resolution is {best.resolution:.2f}."
@@ -49,18 +44,3 @@ def _confined(problem: Problem) -> Iterator[str]:
             if names := ", ".join(compress(problem.solutes, narrow)):
                 who = "every solute" if narrow.all() else names
                 yield f"The search kept {who} near the {factor} of its own runs; extrapolate = true lifts that."
-
-
-def _flags(best: Candidate) -> Iterator[str]:
-    flagged: dict[str, dict[str, None]] = {}
-    for peak in (peak for run in best.runs for peak in run.peaks):
-        for flag in peak.flags:
-            flagged.setdefault(flag, {})[peak.solute] = None
-    for flag, solutes in flagged.items():
-        who = "every solute" if len(solutes) == len(best.runs[0].peaks) else ", ".join(solutes)
-        if flag.startswith("extrapolated_"):
-            yield f"The model is extrapolated in {flag.removeprefix('extrapolated_')} for {who}; confirm by a run."
-        elif flag.endswith("_not_modelled"):
-            yield f"The fitted runs do not state {flag.removesuffix('_not_modelled')}, so its effect is left out."
-        else:
-            yield _FLAGS.get(flag, f"The prediction is flagged {flag} for {who}.")

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError, suggestion
+from ..retention.conditions import check_after_dead_time
 from ..retention.profile import unit_area
 from . import vanbel
 from .criteria import CRITERIA
@@ -112,6 +113,11 @@ def _check(peaks: Sequence[ListedPeak], chosen: Sequence[str], asked: Collection
         raise InputError("no peak is a target; give at least one the role target")
     if t0_min is not None and not 0 < t0_min < peaks[-1].t_r_min:
         raise InputError(f"the dead time is {t0_min:g} min; give one above 0 and before the last peak")
+    for peak in peaks:
+        if not all(0 < size < np.inf for size in (peak.t_r_min, peak.a_min, peak.b_min)):
+            raise InputError(f"{peak.solute} needs t_r_min, a_min and b_min above 0")
+        if peak.solute in chosen:
+            check_after_dead_time(peak.solute, peak.t_r_min, t0_min or 0.0)
 
 
 def _as_arrays(listed: Sequence[ListedPeak], t0_min: float | None, marker: ListedPeak | None) -> Peaks:

@@ -38,7 +38,7 @@ class Space:
     def __init__(self, model: Model, goal: Goal) -> None:
         self.model, self.goal = model, goal
         self._first = next(iter(model.columns.values()))
-        self.factors = {name: factor_of(name, goal, list(model.columns.values())) for name in FACTORS}
+        self.factors = {name: factor_of(name, goal, model) for name in FACTORS}
         self.ramps = self._ramps()
         self.programmed = [
             name for name, f in self.factors.items() if name in self.ramps or (f.fixed and not f.fixed.is_constant)

@@ -72,8 +72,8 @@ def column_notes(study: Study) -> list[str]:
     ]
     if fixed:
         notes.append(f"{' and '.join(fixed)} never varied; to predict another value, add a run at one")
-    if column.dwell_min is None and not all(setup.phi.is_constant for setup in study.setups):
-        notes.append("no dwell_min was given, so it is taken as 0; give it to carry the model to other gradients")
+    if column.dwell_assumed:
+        notes.append("no dwell_min was given, so it is taken as 0; give it before relying on any other programme")
     if column.dead_time_scatter > 0.03:
         notes.append(
             f"t0_min scatters by {100 * column.dead_time_scatter:.0f} % among the runs; "

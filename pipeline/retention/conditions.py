@@ -58,6 +58,10 @@ class Conditions:
             raise InputError(f"t0_min is {self.t0_min:g}; give the marker's whole time, which includes t_ext_min")
 
 
+def section_of(conditions: Conditions) -> Section:
+    return conditions.columns[0] if conditions.columns else Section("")
+
+
 def _check_factor(name: str, value: float) -> None:
     if name in _FRACTIONS and 1 < value <= 100:
         raise InputError(f"{name} is {value:g}; give a fraction ({value / 100:g}) or write {value:g}%")
@@ -68,7 +72,10 @@ def _check_factor(name: str, value: float) -> None:
 
 @dataclass(frozen=True)
 class Observation:
-    """One solute in one run. `a_min` and `b_min` are its half-widths at 10 % height."""
+    """One solute in one run. `a_min` and `b_min` are its half-widths at 10 % height.
+
+    With `t0_nominal`, only k is known: the times rest on a dead time that was made up.
+    """
 
     run: str
     solute: str
@@ -79,6 +86,7 @@ class Observation:
     area: float | None = None
     height: float | None = None
     pressure_bar: float | None = None
+    t0_nominal: bool = False
 
     def check(self) -> None:
         """Refuses what cannot be fitted. The conditions have a check of their own."""

@@ -1,19 +1,21 @@
-"""What a model's runs cover: the questions that it must refuse, and the answers that it must flag."""
+"""What a model's runs cover, and the questions that it must refuse."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
 from .coefficients import FACTORS
 from .conditions import Conditions, Section
 from .model import ColumnModel
-from .setup import Setup
-from .solver import Passage
 
 # Differences below these are not worth a flag, and do not count as a factor having been varied.
 TOLERANCES = {"phi": 0.002, "temperature": 0.5, "ph": 0.03, "x_acn": 0.005, "x_meoh": 0.005}
+
+THIRD_SOLVENT = "x_third"  # 1 − x_acn − x_meoh
+_THIRD_SLACK = 0.011  # thirds are typed as 0.33 or 0.34
 
 
 def check_answerable(column: ColumnModel, section: Section, conditions: Conditions) -> None:
@@ -39,10 +41,33 @@ def check_answerable(column: ColumnModel, section: Section, conditions: Conditio
                     f"{factor} is {asked.setting}, but it was {fitted:g} in every fitted run, so its effect is "
                     f"unknown; keep it at {fitted:g}, or add a run at another {factor} and fit again"
                 )
-    sizes = (("length_mm", section.length_mm), ("flow_ml_min", conditions.flow_ml_min))
-    for name, size in sizes:
-        if size is not None and getattr(column, name) is None and conditions.t0_min is None:
-            raise InputError(f"the fitted runs do not state {name}; add it to them and fit again, or give t0_min here")
+    if conditions.t0_min is None:
+        _check_sizes(column, section, conditions)
+
+
+def check_predictable(column: ColumnModel, section: Section, conditions: Conditions) -> None:
+    """Stricter than `check_answerable`, which is enough to follow one method's retention from run to run.
+
+    Coefficients make up for a dead time or dwell time that the fit had to assume, so the true one would count twice.
+    """
+    check_answerable(column, section, conditions)
+    _check_sizes(column, section, conditions)
+    programmed = (phi := conditions.programme("phi")) is not None and not phi.is_constant
+    for name, assumed in (
+        ("t0_min", conditions.t0_min and column.dead_time_source == "guessed"),
+        ("dwell_min", conditions.dwell_min and column.dwell_assumed and programmed),
+    ):
+        if assumed:
+            raise InputError(
+                f"the model was fitted without {name}, so giving it only here would make the times wrong; "
+                "add it to the fitted runs and fit again"
+            )
+
+
+def _check_sizes(column: ColumnModel, section: Section, conditions: Conditions) -> None:
+    for name, size in (("length_mm", section.length_mm), ("flow_ml_min", conditions.flow_ml_min)):
+        if size is not None and getattr(column, name) is None:
+            raise InputError(f"the fitted runs do not state {name}; add it to them and fit again, or leave it out here")
 
 
 def check_same_eluent(columns: Sequence[ColumnModel]) -> None:
@@ -62,43 +87,8 @@ def moving_phi(start: Floats | float, phi_out: Floats, k_in: Floats, k_out: Floa
     return np.asarray(phi_out + (start - phi_out) * share)
 
 
-def flags_of(setup: Setup, passage: Passage, conditions: Conditions) -> tuple[tuple[str, ...], ...]:
-    flags: list[dict[str, None]] = [{} for _ in passage.t_r_min]
-    for place, stage in enumerate(setup.stages):
-        column, met = stage.column, _conditions_met(setup, passage, place)
-        shared = _run_flags(setup, place, conditions)
-        for index, solute in enumerate(column.solutes):
-            for factor, (low, high) in {**column.ranges, **solute.ranges}.items():
-                if factor in met:
-                    values, slack = met[factor][:, index], TOLERANCES[factor]
-                    if values.min() < low - slack or values.max() > high + slack:
-                        flags[index][f"extrapolated_{factor}"] = None
-            flags[index].update(dict.fromkeys(shared))
-    return tuple(tuple(own) for own in flags)
-
-
-def _conditions_met(setup: Setup, passage: Passage, place: int) -> dict[str, Floats]:
-    """For each factor, values (any number, solute) that span what moved each band through this column."""
-    phi_out = passage.phi_out[:, place]
-    phi_in = passage.phi_out[:, place - 1] if place else setup.phi.values[0]
-    met = {name: np.full((1, len(phi_out)), value) for name, value in setup.start.items()}
-    met["phi"] = np.array([moving_phi(phi_in, phi_out, passage.k_in[:, place], passage.k_out[:, place]), phi_out])
-    met["temperature"] = np.vstack([met["temperature"], passage.temperature_out[:, place]])
-    for name, programme, delay in (("phi", setup.phi, setup.dwell_min), ("temperature", setup.temperature, 0.0)):
-        for time, value in zip(programme.times_min, programme.values, strict=True):
-            passed = (time + delay < passage.t_r_min - setup.t0_min) & (value > met[name][-1])  # a programme that falls
-            met[name] = np.vstack([np.where(passed, value, met[name][-1]), met[name]])
-    return met
-
-
-def _run_flags(setup: Setup, place: int, conditions: Conditions) -> list[str]:
-    stage = setup.stages[place]
-    column, widths = stage.column, stage.column.half_widths
-    flags = [f"{name}_not_modelled" for name in FACTORS if conditions.programme(name) and name not in column.ranges]
-    if widths.assumed_plates:
-        flags.append("widths_assumed")
-    elif not 0.98 * widths.flow_range[0] <= stage.flow_ratio <= 1.02 * widths.flow_range[1]:
-        flags.append("widths_extrapolated_flow")
-    if not setup.phi.is_constant and conditions.dwell_min is None and setup.stages[0].column.dwell_min is None:
-        flags.append("dwell_assumed_zero")
-    return flags
+def third_solvent_beyond(column: ColumnModel, x_acn: ArrayLike, x_meoh: ArrayLike) -> Floats:
+    """How far the rest of a mixture is outside what was run, as it can be with both named solvents in range."""
+    rest = 1 - np.add(x_acn, x_meoh)
+    low, high = column.ranges.get(THIRD_SOLVENT, (-np.inf, np.inf))
+    return np.asarray(np.abs(rest - np.clip(rest, low - _THIRD_SLACK, high + _THIRD_SLACK)))

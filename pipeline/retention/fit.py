@@ -9,7 +9,7 @@ from ..errors import InputError
 from . import coefficients as c
 from .adequacy import check_design, column_notes
 from .choice import Choice, choose
-from .conditions import Observation
+from .conditions import Observation, section_of
 from .fit_errors import solute_fits
 from .fit_report import Fit, SoluteFit
 from .forms import CONSTANT, Form, forms_named
@@ -17,7 +17,7 @@ from .model import DEFAULT_COLUMN, ColumnModel, Model
 from .outliers import find_outliers
 from .shape_fit import fit_half_widths, with_areas
 from .solutes import solutes_of
-from .study import Study, section_of, study_of
+from .study import Study, study_of
 from .widths import DEFAULT_PLATES, HalfWidths
 
 _OUTLIER_ROUNDS = 3
@@ -84,7 +84,7 @@ def _fit_column(
     strays = {(outlier.run, outlier.solute, outlier.t_r_min) for report in reports for outlier in report.outliers}
     sound = [seen for seen in observations if (seen.run, seen.solute, seen.t_r_min) not in strays]
     column = with_areas(replace(column, half_widths=fit_half_widths(column, sound)), sound)
-    return column, reports, [*column_notes(study), *_notes(column, choice, marked)]
+    return column, reports, [*column_notes(study), *_notes(column, choice)]
 
 
 def _with_likeliest_dead_time(observations: Sequence[Observation], forced: Mapping[str, Form]) -> Study:
@@ -108,9 +108,9 @@ def _choose_without_outliers(study: Study, forced: Mapping[str, Form]) -> tuple[
     return choice, doubtful
 
 
-def _notes(column: ColumnModel, choice: Choice, marked: bool) -> list[str]:
+def _notes(column: ColumnModel, choice: Choice) -> list[str]:
     notes = []
-    if not marked:
+    if column.dead_time_source == "guessed":
         notes.append(
             f"no t0_min was given, so the dead time is taken as {column.dead_time_min + column.t_ext_min:.3g} min; "
             "inject a marker such as uracil before relying on another kind of elution, length or flow"

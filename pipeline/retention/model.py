@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -72,6 +72,8 @@ class ColumnModel:
     `dead_time_min` is the column's own: a marker takes `t_ext_min` longer. `ranges` has each factor that the runs
     stated (phi, temperature, ph, x_acn, x_meoh, flow_ml_min), with equal ends if it never varied.
     `only_programmes` has any factor that followed one and the same programme in every run.
+    The dead time is `guessed` from times with no marker, or `nominal` for k with none. `dwell_assumed` is for gradients
+    that were fitted with no dwell time.
     In the arrays that the methods return, solutes run along the last axis, and a factor left out is at mid-range.
     """
 
@@ -90,6 +92,8 @@ class ColumnModel:
     ageing: Ageing | None = None
     only_programmes: Mapping[str, str] = field(default_factory=dict)
     dead_time_scatter: float = 0.0
+    dead_time_source: Literal["measured", "guessed", "nominal"] = "measured"
+    dwell_assumed: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -193,6 +197,10 @@ class Model:
             return next(iter(self.columns.values()))
         if name is None:
             raise InputError(f"the model holds several columns; name one of {', '.join(self.columns)}")
+        if name not in self.columns and list(self.columns) == [DEFAULT_COLUMN]:
+            raise InputError(
+                f'the fitted runs name no column; add "{name}" to them and fit again, or leave it out here'
+            )
         if name not in self.columns:
             raise InputError(f'the model has no column "{name}"; {suggestion(name, self.columns)}')
         return self.columns[name]

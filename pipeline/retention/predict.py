@@ -8,7 +8,8 @@ from ..arrays import Floats, Mask
 from ..errors import InputError
 from . import coefficients as c
 from .conditions import Conditions
-from .coverage import check_answerable, check_same_eluent, flags_of
+from .coverage import check_predictable, check_same_eluent
+from .flags import flags_of
 from .model import Model
 from .profile import draw_peaks, time_axis, unit_area
 from .setup import Setup, pack, sections_of, set_up
@@ -59,19 +60,19 @@ def predict(model: Model, conditions: Conditions, *, uncertainty: bool = True) -
     if not names:
         raise InputError("no solute was fitted on all of these columns; run the same solutes on each")
     for section, column in sections:
-        check_answerable(column, section, conditions)
+        check_predictable(column, section, conditions)
     check_same_eluent([column for _, column in sections])
     chosen = {section.name: column.select(names) for section, column in sections}
     setup = set_up([(section, chosen[section.name]) for section, _ in sections], conditions)
     passage = passage_of(setup)
-    last = setup.stages[-1]
+    last, widths = setup.stages[-1], _half_widths(setup, passage)
     return Prediction(
         names,
         passage.t_r_min,
         _deviation(setup, passage, conditions.t0_min is not None) if uncertainty else np.full(len(names), np.nan),
-        *_half_widths(setup, passage),
+        *widths,
         last.column.areas_at(factors_leaving(setup, passage, -1)) / last.flow_ratio,
-        flags_of(setup, passage, conditions) if uncertainty else ((),) * len(names),
+        flags_of(setup, passage, conditions, *widths) if uncertainty else ((),) * len(names),
         setup.t0_min,
         _pressure(setup, float(passage.t_r_min.max())),
     )

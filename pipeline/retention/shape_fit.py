@@ -7,12 +7,11 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Mask
 from . import coefficients as c
-from .conditions import Observation
+from .conditions import Observation, section_of
 from .model import ColumnModel
 from .profile import unit_area
 from .setup import pack, set_up
 from .solver import solve
-from .study import section_of
 from .trend import Trend, fit_trend, level_and_trend
 from .widths import HalfWidths, WidthPlot
 

@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import Floats, Integers, Mask
 from ..errors import InputError
 from .coefficients import FACTORS
-from .conditions import Conditions, Observation, Section
-from .coverage import TOLERANCES
+from .conditions import Conditions, Observation, section_of
+from .coverage import THIRD_SOLVENT, TOLERANCES
 from .model import ColumnModel
 from .setup import Setup, pack, set_up
 from .solver import Batch
@@ -75,10 +75,6 @@ class Study:
         return replace(self, times=np.where(peaks, np.nan, self.times))
 
 
-def section_of(conditions: Conditions) -> Section:
-    return conditions.columns[0] if conditions.columns else Section("")
-
-
 def study_of(observations: Sequence[Observation], assumed_t0_min: float | None = None) -> Study:
     """A solute that is listed twice in a run is taken to have been run twice."""
     solutes = {name: index for index, name in enumerate(dict.fromkeys(seen.solute for seen in observations))}
@@ -100,6 +96,8 @@ def study_of(observations: Sequence[Observation], assumed_t0_min: float | None =
     leaving = np.stack([_leaving(setup, times[:, run]) for run, setup in enumerate(setups)], axis=1)
     settings = np.array([_numbered([_setting(setup, factor) for setup in setups]) for factor in FACTORS]).T
     column = _with_pressure(_with_ranges(column, setups, leaving, settings), observations)
+    if any(seen.t0_nominal for seen in observations):
+        column = replace(column, dead_time_source="nominal")
     centre = (np.nanmin(leaving, axis=1) + np.nanmax(leaving, axis=1)) / 2
     names = tuple(name for name, _ in runs)
     return Study(column, tuple(solutes), names, setups, pack(setups), times, leaving, settings, centre)
@@ -128,9 +126,11 @@ def _column_of(runs: Sequence[tuple[str, Conditions]], assumed_t0_min: float | N
 
     t_ext = at_usual_flow("t_ext_min") or 0.0
     column = ColumnModel((), 1.0, t_ext, length, flow, at_usual_flow("dwell_min"), ranges=ranges)
+    if column.dwell_min is None and any((phi := run.programme("phi")) and not phi.is_constant for run in every):
+        column = replace(column, dwell_assumed=True)
     marked = [set_up([(section_of(run), column)], run) for run in every if run.t0_min is not None]
     if not marked:
-        return replace(column, dead_time_min=assumed_t0_min or 1.0)
+        return replace(column, dead_time_min=assumed_t0_min or 1.0, dead_time_source="guessed")
     dead = np.array([stage.dead_min * stage.flow_ratio / stage.length_ratio for s in marked for stage in s.stages])
     starts = _starts(marked)
     level, trend = level_and_trend(dead, starts, _MARKER_SCATTER)
@@ -180,6 +180,9 @@ def _with_ranges(column: ColumnModel, setups: Sequence[Setup], leaving: Floats, 
             ranges[factor] = (low, high) if high - low > TOLERANCES[factor] else ((low + high) / 2,) * 2
             if high - low > TOLERANCES[factor] and not settings[:, index].any():
                 only[factor] = str(getattr(setups[0], factor))
+    if column.varies("x_acn") and column.varies("x_meoh"):
+        rest = np.round(1 - starts["x_acn"] - starts["x_meoh"], 6)
+        ranges[THIRD_SOLVENT] = (float(rest.min()), float(rest.max()))
     return replace(column, ranges=ranges, only_programmes=only)
 
 

@@ -160,3 +160,17 @@ def test_people_get_tables_and_a_plot(characterise, tmp_path, factors, without):
     assert "Best flow: 0.704" in outcome.out
     assert "Knox" in outcome.out
     assert "Peak capacity from" in (tmp_path / "flows.svg").read_text(encoding="utf-8")
+
+
+def test_k_with_no_dead_time_is_refused(characterise):
+    table = [row | {"k": 3} for row in rows()]
+    outcome = characterise(table, "--void-ml", 0.01, without=["t_r_min", "t0_min"])
+    assert outcome.code == 1 and "k needs the dead time" in outcome.err
+
+
+def test_what_was_assumed_in_either_table_is_told(elute, tmp_path):
+    for name in ("flows.csv", "union.csv"):
+        path = write(tmp_path / name, rows(), ())
+        path.write_text(path.read_text(encoding="utf-8").replace("s1", "caféine"), encoding="cp1252")
+    told = elute("characterise", tmp_path / "flows.csv", "--without-column", tmp_path / "union.csv").err
+    assert "flows.csv: The text is not valid Unicode" in told and "union.csv: The text is not valid Unicode" in told

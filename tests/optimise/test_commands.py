@@ -121,3 +121,16 @@ def test_several_runs_give_the_limiting_purity(score):
 def test_a_bad_peak_table_names_the_place_and_the_cause(score, table, message):
     outcome = score(table)
     assert outcome.code == 1 and "peaks.csv" in outcome.err and message in outcome.err
+
+
+def test_a_guessed_code_page_of_the_spectra_is_told(optimise, score, tmp_path):
+    table = tmp_path / "spectra.csv"
+    table.write_text("wavelength_nm,A,B,C,caféine\n250,1,2,3,4\n260,3,1,1,1\n", encoding="cp1252")
+    for outcome in (optimise("phi = 0.3", "--spectra", table), score(PEAKS, "--spectra", table)):
+        assert outcome.code == 0 and "spectra.csv: The text is not valid Unicode" in outcome.err
+    assert "Unicode" not in optimise("phi = 0.3", "--spectra", table, "--encoding", "cp1252").err
+
+
+def test_a_target_before_the_dead_time_is_refused(score):
+    assert "A at 2 min is before the dead time" in score(PEAKS, "--t0-min", 2.2).err
+    assert score(PEAKS, "--t0-min", 2.2, "--target", "C").code == 0

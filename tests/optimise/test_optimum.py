@@ -16,7 +16,7 @@ from elute.pipeline.retention.predict import predict
 from elute.pipeline.retention.programme import Programme
 from elute.pipeline.retention.uncertainty import draw_models
 from support.separations import in_time, phase, phases, resolutions, sampled_purity
-from support.solutes import at, linear, mixture, model_of
+from support.solutes import Truth, at, linear, mixture, model_of
 
 GRADIENT = Goal(elution="gradient", nodes=3, criterion="min_resolution", max_time_min=15, effort=0.1)
 ISOCRATIC = Goal(criterion="min_resolution", max_time_min=30)
@@ -231,3 +231,43 @@ def test_progress_reaches_its_total():
 def test_what_the_model_cannot_answer_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
         find_optimum(phases(pressure_bar=None, length_mm=None, flow_ml_min=None), Goal(**keys))
+
+
+def test_the_nearest_miss_is_the_best_of_those_that_miss_equally():
+    assert find_optimum(phases(), replace(ISOCRATIC, max_pressure_bar=50)).best.value == pytest.approx(
+        find_optimum(phases(), ISOCRATIC).best.value
+    )
+
+
+def test_a_blend_of_two_solvents_gets_no_third():
+    truth = Truth(lambda run, *_: np.log([2, 2.2, 5]) + np.array([0.1, 0.05, -0.3]) * run.x_acn, 3)
+    model = fit(truth.observe([at(x_acn=x, x_meoh=1 - x) for x in (0, 0.5, 1)])).model
+    assert "extrapolated_x_third" in predict(model, at(x_acn=0.2, x_meoh=0.2)).flags[0]
+    assert "extrapolated_x_third" not in predict(model, at(x_acn=0.33, x_meoh=0.66)).flags[0]
+    for x_meoh in (None, (0, 1)):
+        best = find_optimum(model, replace(ISOCRATIC, x_acn=(0, 1), x_meoh=x_meoh)).best.conditions
+        assert best.x_acn + best.x_meoh == pytest.approx(1, abs=0.0101)
+
+
+def test_columns_fitted_at_different_temperatures_are_each_kept_at_their_own():
+    held = {"cool": 25.0, "warm": 40.0}
+    model = Model({name: phase(int(t), ranges={"phi": (0.1, 0.6), "temperature": (t, t)}) for name, t in held.items()})
+    optimum = find_optimum(model, ISOCRATIC)
+    alone = [find_optimum(model, replace(ISOCRATIC, columns=(name,))).best.value for name in held]
+    assert optimum.best.value == pytest.approx(max(alone)) and "cool 25, warm 40" in optimum.notes[0]
+
+
+def test_a_run_that_no_solute_needs_comes_last():
+    runs = find_optimum(
+        phases(), replace(ISOCRATIC, runs=2, targets=("s06",), phi=(0.3, 0.4), max_time_min=30)
+    ).best.runs
+    assert [run.solutes for run in runs] == [("s06",), ()]
+
+
+def test_a_fast_column_may_elute_on_a_steep_ramp():
+    """With a dead time of 0.1 min, 0.5 a minute is as gentle as 0.033 on the usual column."""
+    fast = replace(GRADIENT, nodes=0, lengths_mm=(50,), flow_ml_min=5, max_slope=0.5, max_time_min=1, mixing_min=0.05)
+    best = find_optimum(phases(), fast).best
+    phi = best.conditions.phi
+    assert np.ptp(phi.values) / phi.times_min[-1] > 0.1 and best.runs[0].peaks[0].t_r_min < phi.times_min[-1]
+    assert not any("widths_on_step" in peak.flags for peak in best.runs[0].peaks)

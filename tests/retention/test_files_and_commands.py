@@ -189,3 +189,64 @@ def test_a_cut_off_model_file_is_refused(model):
     model.write_bytes(model.read_bytes()[:300])
     with pytest.raises(InputError, match=r"model\.json, line \d+: not valid JSON"):
         read_model(model)
+
+
+@pytest.fixture
+def asked(elute, saved, tmp_path):
+    def ask(runs, question):
+        assert elute("fit", saved(runs), "-o", tmp_path / "model.json", "--model", "linear").code == 0
+        return elute("predict", tmp_path / "model.json", saved(question), "--json")
+
+    return ask
+
+
+ONLY_K = "solute,phi,flow_ml_min,k,a_min,b_min\na,0.25,1,10,0.3,0.3\na,0.5,2,1,0.03,0.03\n"
+NO_T0 = "solute,phi,t_r_min\na,0.25,11\na,0.5,2\n"
+NO_DWELL = "solute,phi,t0_min,t_r_min\na,0:0.1 10:0.6,1,7\na,0:0.1 30:0.6,1,13\n"
+
+
+@pytest.mark.parametrize(
+    ("runs", "flag"), [(ONLY_K, "dead_time_assumed"), (NO_T0, "dead_time_assumed"), (NO_DWELL, "dwell_assumed_zero")]
+)
+def test_what_a_fit_assumed_is_flagged_in_every_prediction(asked, runs, flag):
+    outcome = asked(runs, "phi\n0.3\n")
+    assert flag in outcome.json[0]["flags"] and " time " in outcome.err
+
+
+def test_k_alone_at_two_flows_gives_times_with_a_dead_time_but_no_widths(asked):
+    (row,) = asked(ONLY_K, "phi,t0_min\n0.375,2\n").json
+    assert (row["t_r_min"], row["flags"]) == (pytest.approx(2 * (1 + 10**0.5), rel=1e-3), ["widths_assumed"])
+    (row,) = asked(ONLY_K, "phi,flow_ml_min\n0.25,2\n").json
+    assert row["t_r_min"] == pytest.approx(5.5, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("runs", "question", "words"),
+    [
+        (NO_T0, "phi,t0_min\n0.3,1\n", "fitted without t0_min"),
+        (NO_DWELL, "phi,dwell_min\n0:0.1 20:0.6,1\n", "fitted without dwell_min"),
+        (NO_DWELL, "phi,t0_min,length_mm\n0.3,0.5,50\n", "do not state length_mm"),
+        (NO_DWELL, "phi,t0_min,flow_ml_min\n0.3,0.5,2\n", "do not state flow_ml_min"),
+        (NO_DWELL, "phi,column\n0.3,c18\n", "name no column"),
+    ],
+)
+def test_a_question_may_not_state_what_the_fit_did_without(asked, runs, question, words):
+    outcome = asked(runs, question)
+    assert (outcome.code, outcome.out, words in outcome.err) == (1, "", True)
+
+
+def test_a_misspelt_condition_is_pointed_out(elute, saved, model):
+    told = elute("predict", model, saved("column,phi,lenght_mm,dwell_ml,note,t_r_sd_min\nx,0.3,50,1,,\n")).err
+    assert "if it is length_mm" in told and "if it is dwell_min" in told and told.count("is ignored") == 2
+
+
+def test_a_peak_that_leaves_on_a_step_is_flagged(elute, saved, model):
+    """At φ = 0.25, b would leave at 4.162 min, just after the step arrives. It pushes a out well after itself."""
+    outcome = elute("predict", model, saved("column,phi,dwell_min\nx,0:0.25 3.15:0.25 3.15:0.5,0\n"), "--json")
+    assert [row["solute"] for row in outcome.json if "widths_on_step" in row["flags"]] == ["b"]
+
+
+def test_a_guessed_code_page_is_told(elute, model, tmp_path):
+    table = tmp_path / "latin.csv"
+    table.write_text(RUNS.replace("\n1,", "\npremière,"), encoding="cp1252")
+    assert "cp1252" in elute("fit", table).err and "cp1252" in elute("predict", model, table).err

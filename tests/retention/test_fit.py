@@ -250,7 +250,7 @@ def test_runs_that_cannot_be_fitted_say_what_to_do(runs, model, words):
         (at(None, 30), "phi is needed"),
         (at(35), r"give a fraction \(0.35\)"),
         (at(0.3, flow_ml_min=2), "do not state flow_ml_min"),
-        (at(0.3, columns=["phenyl"]), 'no column "phenyl"'),
+        (at(0.3, columns=["phenyl"]), 'name no column; add "phenyl"'),
     ],
 )
 def test_questions_that_the_runs_cannot_answer_are_refused(asked, words):
