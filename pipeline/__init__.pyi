@@ -22,5 +22,7 @@ from .run import Run as Run
 from .run import Spectra as Spectra
 from .run import Trace as Trace
 from .signal.measure import measure as measure
+from .signal.peak import Measurement as Measurement
+from .signal.peak import Peak as Peak
 from .signal.settings import PeakSettings as PeakSettings
 from .spectra.resolve import resolve as resolve
