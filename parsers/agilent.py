@@ -3,7 +3,7 @@
 import io
 import re
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..pipeline.run import Run, Spectra, Trace
 from . import channels
 from .agilent_report import with_report
 from .dates import header_date
+from .encodings import header_text
 from .fields import file_name
 from .limits import check_shape
 from .options import ReadOptions
@@ -23,6 +24,11 @@ from .source import Source, on_disk
 _CHANNEL_START = {"30": 1024, "130": 6144, "179": 6144, "181": 6144}
 _SPECTRA_START = {"31": 512, "131": 4096}
 _SPECTRA_SCALE = {"31": 318, "131": 3085}
+_CHANNEL_SCALE = 4732
+# Where the header's texts lie: each is a count and then letters, of one byte in two-figure versions and else of two.
+_TEXTS = {"notebook": (24, 858), "date": (178, 2391), "method": (228, 2574)}
+_CHANNEL_TEXTS = {**_TEXTS, "unit": (580, 4172), "signal": (596, 4213)}
+_SPECTRA_TEXTS = {**_TEXTS, "unit": (326, 3093)}
 _VERSION = re.compile(rb"(?:\x01(2|8)|\x02(30|31|81)|\x03(1\d\d))\x00?")
 _COUNT, _TIME_RANGE, _BLOCK = 278, 282, 512
 
@@ -111,14 +117,44 @@ def _channel(stem: str, data: bytes, version: str, notes: list[str]) -> tuple[Tr
     """Only the first and last time are stored, so a file that lost points would read as a stretched run."""
     if not _is_whole(data, version):
         raise _cut_off(data)
-    file = _decoded(data, ".ch")
-    signal = file.data[: -1 if version == "181" else None, 0]  # 181 ends in a zero word that is not a point
+    if len(data) <= _CHANNEL_START[version] + 8:
+        raise InputError("it holds no points")
+    about = _texts(data, version, _CHANNEL_TEXTS)
+    if version == "181":
+        signal = np.fromiter(_second_differences(data), float) * struct.unpack_from(">d", data, _CHANNEL_SCALE)[0]
+        about.pop("signal", None)
+    else:
+        signal = _decoded(data, ".ch").data[:, 0]
     if 8 * signal.size + 2 * _BLOCK < len(data) - _CHANNEL_START[version]:
         raise InputError("its data break off before the end of the file; copy it again")
     first, last = struct.unpack_from(">ii" if version in ("30", "130") else ">ff", data, _TIME_RANGE)
-    name = " ".join(file.metadata.get("signal", stem).split()).rstrip(",")
+    name = " ".join(about.get("signal", stem).split()).rstrip(",")
     t_min = np.linspace(first, last, signal.size) / 60_000
-    return channels.trace(t_min, signal, name, file.metadata.get("unit"), notes), file.metadata
+    return channels.trace(t_min, signal, name, about.get("unit"), notes), about
+
+
+def _texts(data: bytes, version: str, places: Mapping[str, tuple[int, int]]) -> Metadata:
+    """rainbow-api drops a text of an old file that is not ASCII, such as the unit µV."""
+
+    def text(old: int, new: int) -> str:
+        if len(version) == 2:
+            return header_text(data[old + 1 : old + 1 + data[old]])
+        return data[new + 1 : new + 1 + 2 * data[new]].decode("utf-16-le", "replace").strip()
+
+    return {name: value for name, place in places.items() if (value := text(*place))}
+
+
+def _second_differences(data: bytes) -> Iterator[int]:
+    """Version 181, up to its closing zero word. rainbow-api misreads a solvent peak of 2³¹ counts or more."""
+    at, value, slope = _CHANNEL_START["181"], 0, 0
+    while at < len(data) - 2:
+        (word,) = struct.unpack_from(">h", data, at)
+        if word == 0x7FFF:
+            high, low = struct.unpack_from(">hI", data, at + 2)
+            at, value, slope = at + 8, (high << 32) + low, 0
+        else:
+            at, value, slope = at + 2, value + slope + word, slope + word
+        yield value
 
 
 def _is_whole(data: bytes, version: str) -> bool:
@@ -140,6 +176,8 @@ def _spectra(data: bytes, version: str, notes: list[str]) -> tuple[Spectra, Meta
     from rainbow.agilent import chemstation, openlab
 
     start, (count,) = _SPECTRA_START[version], struct.unpack_from(">I", data, _COUNT)
+    if count == 0 and start <= len(data) < start + _BLOCK:
+        raise InputError("it holds no spectra")
     first, last, step = struct.unpack_from("<HHH", data, start + 8)  # in twentieths of a nanometre
     if step == 0 or last < first:
         raise InputError("it holds no spectra")
@@ -149,14 +187,15 @@ def _spectra(data: bytes, version: str, notes: list[str]) -> tuple[Spectra, Meta
         raise _cut_off(data)
     if count == 0:
         notes.append("The spectra were never closed by the data system, so the run may have been stopped early.")
+    about = _texts(data, version, _SPECTRA_TEXTS)
     if first % 20 or step % 20:  # rainbow-api rounds the axis to whole nanometres, and would then miscount the values
         times, values = chemstation.decode_uv_delta(io.BytesIO(data), {"data_start": start}, count, nm.size)
         scaled = values * struct.unpack_from(">d", data, _SPECTRA_SCALE[version])[0]
-        return channels.spectra(times / 60_000, nm, scaled, "mAU", notes), {}
+        return channels.spectra(times / 60_000, nm, scaled, about.get("unit"), notes), about
     file = _decoded(data, ".uv")
     from_openlab = version == "131" and data[348:352] == "OL".encode("utf-16-le")
     values = file.data * openlab.UV_FIXED_POINT_SHIFT if from_openlab else file.data
-    return channels.spectra(file.xlabels, nm, values, file.metadata.get("unit"), notes), file.metadata
+    return channels.spectra(file.xlabels, nm, values, about.get("unit"), notes), about
 
 
 def _ion_current(stem: str, data: bytes, notes: list[str]) -> tuple[Trace, Metadata]:

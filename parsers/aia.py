@@ -56,7 +56,7 @@ def _chromatogram(file: Netcdf, notes: list[str]) -> Trace:
     signal = file.numbers("ordinate_values")
     unit = time_unit(file.text("retention_unit", "retention_units") or "")
     per_minute = PER_MINUTE[unit or "s"]  # the standard's own unit, so a lab's `time_unit` must not change it
-    t = _times(file, signal.size, per_minute)
+    t = _times(file, signal.size, per_minute, notes)
     trace = channels.trace(
         t, signal, file.text("detector_name") or "signal", file.text("detector_unit", "detector_units"), notes
     )
@@ -68,11 +68,14 @@ def _chromatogram(file: Netcdf, notes: list[str]) -> Trace:
     )
 
 
-def _times(file: Netcdf, points: int, per_minute: float) -> Floats:
+def _times(file: Netcdf, points: int, per_minute: float, notes: list[str]) -> Floats:
     stored = file.numbers("raw_data_retention")
     if stored.size == points and (stored > 0).any():
         return stored / per_minute
     step, delay = file.number("actual_sampling_interval"), file.number("actual_delay_time") or 0.0
+    if (step is None or step <= 0) and (length := file.number("actual_run_time_length")):
+        step = length / max(points - 1, 1)
+        notes.append("The file states no sampling interval, so its points were spread evenly over its run time.")
     if step is None or step <= 0:
         raise InputError(
             "it has neither times nor a sampling interval; export it again", place="actual_sampling_interval"
@@ -87,15 +90,16 @@ def _ion_current(file: Netcdf, notes: list[str]) -> Trace:
     seconds, total = file.numbers("scan_acquisition_time"), file.numbers("total_intensity")
     if not (total > 0).any() and file.has("intensity_values"):
         running = np.append(0.0, np.nancumsum(file.numbers("intensity_values")))
-        first = file.numbers("scan_index").astype(np.int64)
-        total = running[first + file.numbers("point_count").astype(np.int64)] - running[first]
+        first, counts = (file.numbers(name).astype(np.int64) for name in ("scan_index", "point_count"))
+        ends = first + counts if counts.size else np.append(first[1:], running.size - 1)
+        total = running[ends] - running[first]
     return channels.trace(seconds / 60, total, "TIC", file.unit("total_intensity"), notes)
 
 
 def _acquired(file: Netcdf, notes: list[str]) -> datetime | None:
     """The standard's stamp is YYYYMMDDhhmmss±hhmm; some writers put signs between the parts, or figures after them."""
     stamp = file.text("injection_date_time_stamp", "experiment_date_time_stamp")
-    if found := re.match(r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)", stamp or ""):
-        zone = re.search(r"[+-][01]\d:?[0-5]\d$", found.string[found.end(6) :])
-        stamp = "{}-{}-{}T{}:{}:{}".format(*found.groups()) + (zone[0] if zone else "")
+    if found := re.match(r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)(?:[^\d+-]?(\d\d))?(.*)", stamp or ""):
+        zone = re.search(r"[+-][01]?\d(:?[0-5]\d)?$", found[7])
+        stamp = "{}-{}-{} {}:{}:{}".format(*found.groups("00")) + (zone[0] if zone else "")
     return header_date(stamp, None, notes)

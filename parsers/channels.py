@@ -17,6 +17,8 @@ Place = Callable[[int], str]
 _PRESSURE = re.compile(r"press|druck|presi[oó]n", re.IGNORECASE)
 _PRESSURE_UNITS = ("bar", "psi", "mpa", "kpa", "kgf/cm2")
 _STATUS = re.compile(r"\btemp(\b|erat|_)|flow\b|^flow|ripple|^%? ?[abcd] ?%|^% ?[abcd]\b|solvent ratio", re.IGNORECASE)
+_STATUS_UNIT = re.compile(r"(°|deg) ?[CF]?|℃|[mµμun][lL](/min)?|%")
+_NOT_THE_PUMP = re.compile(r"degass|vacuum|sample|delta|\bgas|nebul|primary|accumulator|脱气|脱気", re.IGNORECASE)
 
 
 def _point(row: int) -> str:
@@ -56,12 +58,22 @@ def spectra(
 
 
 def with_channels(run: Run, traces: Sequence[Trace]) -> Run:
-    """The run with these traces: detectors first, and the pump's pressure set apart unless it is all there is."""
+    """The run with these traces: detectors first, and the pump's pressure set apart unless it is all there is.
+
+    Temperatures and flows are left out beside spectra alone, since one of them would become the main channel.
+    """
     pressures = [one for one in traces if is_pressure(one.name, one.unit)]
-    others = sorted((one for one in traces if one not in pressures), key=lambda one: bool(_STATUS.search(one.name)))
-    if not others and run.spectra is None:
+    others = sorted((one for one in traces if one not in pressures), key=_is_status)
+    if all(map(_is_status, others)) and run.spectra is not None:
+        others = []
+    elif not others:
         others = pressures
-    return replace(run, traces=tuple(others), pressure=pressures[0] if pressures else run.pressure)
+    pump = next((one for one in pressures if not _NOT_THE_PUMP.search(one.name)), run.pressure)
+    return replace(run, traces=tuple(others), pressure=pump)
+
+
+def _is_status(one: Trace) -> bool:
+    return bool(_STATUS.search(one.name) or _STATUS_UNIT.fullmatch(one.unit or ""))
 
 
 def is_pressure(name: str, unit: str | None) -> bool:

@@ -12,7 +12,7 @@ from .fields import Fields
 from .options import ReadOptions
 from .text import Text, split
 
-_OPENING = re.compile(r'"?Path"?,"?File"?,"?Date Acquired|"(TIC|Signal): |#"[^\n]*\n#Point,')
+_OPENING = re.compile(r'"?Path"?,"?File"?,"?Date Acquired|"(TIC:|Signal:|Ion) |#[^\n]*\n#Point,')
 _TITLE = re.compile(rb'(?m)^(?:\xef\xbb\xbf)?#?(["A-Za-z][^\r\n]*)\r?\n?')
 
 

@@ -6,22 +6,24 @@ from dataclasses import replace
 from ..pipeline.errors import IncompleteFile
 from ..pipeline.run import Run
 from . import channels, plain
-from .dates import header_date
+from .dates import header_date, moment
 from .fields import Fields, check_count
 from .options import ReadOptions
 from .text import Text
 
-_DATA = re.compile(rb"\n(?:Raw |Chromatogram )?Data:[\t,; ]*\r?\n")
+# In any language, the data follow a title with a colon and a row of headings.
+_DATA = re.compile(rb"\n(?:(?:Raw |Chromatogram )?Data:[\t,; ]*\r?\n|[^\t\n]+:[\t ]*\r?\n(?=[^\n]+\n-?\d))")
+_OPENING = re.compile(r"[^\t\n]+\t(chrom://|.*\.(acd|chm)$)", re.IGNORECASE | re.MULTILINE)
+_DATE_AND_TIME = re.compile(r"\t(\d[\d./-]{7,9})\s*\n[^\t\n]*\t(\d\d?:\d\d.*)")
 _SECTION = re.compile(
     r"^(Injection|Sample|Raw Data|Raw Data Header|Chromatogram Data) Information:[\t,; ]*$", re.MULTILINE
 )
 
 
 def recognises(text: Text) -> bool:
-    opening = re.match(r"(File ?path|URL)\t(chrom://|.*\.(acd|chm)$)", text.head, re.IGNORECASE | re.MULTILINE)
-    if opening and not _DATA.search(text.data, 0, 65536):
-        return not re.search(r"\n[\d.,]+\t", text.head)  # cut off; with numbers below, it is in another language
-    return bool((_SECTION.search(text.head) or "Chromeleon" in text.head) and _DATA.search(text.data, 0, 65536))
+    if _DATA.search(text.data, 0, 65536):
+        return bool(_OPENING.match(text.head) or _SECTION.search(text.head) or "Chromeleon" in text.head)
+    return bool(_OPENING.match(text.head)) and not re.search(r"\n[\d.,]+\t", text.head)  # cut off in the header
 
 
 def read(text: Text, options: ReadOptions) -> Run:
@@ -35,9 +37,6 @@ def read(text: Text, options: ReadOptions) -> Run:
     check_count(rows, fields.count("Data Points", "Spectra") or 2, text, end)
     run = plain.read(text, options, data.end())
     notes = list(run.notes)
-    moment = fields.text("Inject Time", "Injection Date/Time") or " ".join(
-        filter(None, (fields.text("Injection Date", "Inject Date", "Date"), fields.text("Injection Time", "Time")))
-    )
     unit = fields.text("Signal Dimension", "Signal Unit") or next(
         (found[1] for line in lines if (found := re.match(r"Signal Min\. \((.+?)\)", line))), None
     )
@@ -47,7 +46,7 @@ def read(text: Text, options: ReadOptions) -> Run:
         spectra=replace(run.spectra, unit=unit) if run.spectra else None,
         pressure=None,
         sample=fields.text("Injection", "Injection Name", "Sample", "Name"),
-        acquired=header_date(moment, options.date_order, notes),
+        acquired=header_date(_injected(fields, text), options.date_order, notes),
         instrument=fields.text("Instrument", "Timebase"),
         method=fields.text("Instrument Method", "PGM file"),
         notes=tuple(notes),
@@ -56,3 +55,16 @@ def read(text: Text, options: ReadOptions) -> Run:
     return channels.with_channels(
         run, [replace(one, name=name or one.name, unit=one.unit or unit) for one in run.traces]
     )
+
+
+def _injected(fields: Fields, text: Text) -> str | None:
+    """Versions give the date and the time in one field or in two. In other languages, the first such two are taken."""
+    date = fields.text("Injection Date/Time", "Injection Date", "Inject Date", "Date")
+    time = fields.text("Inject Time", "Injection Time", "Time")
+    for whole in filter(None, (time, date)):
+        if ":" in whole and (moment(whole, "dmy") or moment(whole, "mdy")):
+            return whole
+    if date or time:
+        return " ".join(filter(None, (date, time)))
+    found = _DATE_AND_TIME.search(text.head)
+    return " ".join(found.groups()) if found else None

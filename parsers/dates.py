@@ -8,8 +8,9 @@ from itertools import pairwise
 from .options import settle
 
 _MONTHS = (
-    "jan|jän|ene|gen", "feb|fév|fev", "mar|mär|mrz|mrt", "apr|avr|abr", "may|mai|mei|mag", "jun|juin|giu",
-    "jul|juil|lug", "aug|aoû|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|déc|dic",
+    "jan|jän|ene|gen|янв", "feb|fév|fev|фев", "mar|mär|mrz|mrt|мар", "apr|avr|abr|апр", "may|mai|mei|mag|ма[йя]",
+    "jun|juin|giu|июн", "jul|juil|lug|июл", "aug|aoû|aou|ago|авг", "sep|set|сен", "oct|okt|ott|out|окт", "nov|ноя",
+    "dec|dez|déc|dic|дек",
 )  # fmt: skip
 # Hours from UTC. CST, IST and BST are left out: each stands for several zones.
 _ZONES = {
@@ -18,9 +19,12 @@ _ZONES = {
     "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
 }  # fmt: skip
 _MONTH = re.compile(r"(?<![a-z])(?:" + "|".join(f"({names})" for names in _MONTHS) + r")[^\W\d]*")
-_HALF = re.compile(r"((?<![a-z])a\.? ?m\b\.?|上午|午前|오전)|((?<![a-z])p\.? ?m\b\.?|下午|午後|오후)")
+_HALF = re.compile(
+    r"((?<![a-z])a\.? ?m\b\.?|上午|午前|오전|π\.?μ\.?|\b(?:sa$|ص\b))"
+    r"|((?<![a-z])p\.? ?m\b\.?|下午|午後|오후|μ\.?μ\.?|\b(?:ch$|م\b))"
+)
 _CLOCK = re.compile(r"(\d{1,2})[:h时時](\d\d)(?:[:分](\d\d)(?:[.,](\d+))?)?|(?<= )(\d{1,2})\.(\d\d)(?:\.(\d\d))?$")
-_ZONE = re.compile(r"\s*(?:(?:utc|gmt)?\s*([+-])(\d\d?):?(\d\d)?(?![\d/.-])|([a-z]+)\b)")
+_ZONE = re.compile(r"[\s(]*(?:(?:utc|gmt)?\s*([+-])(\d\d?):?(\d\d)?(?![\d/.-])|([a-z]+)\b)")
 _YEAR_LAST = re.compile(r"(?:[^\W\d]+\.?,? )?(\d\d?) ?([/.-]) ?(\d\d?) ?[/.-] ?(?:\d{4}|\d\d)(?!\d)")
 _COMPACT = re.compile(r"((?:19|20)\d{6})[ _-]?(\d{4}|\d{6})")
 

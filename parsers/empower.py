@@ -1,6 +1,7 @@
 """Waters Empower ASCII exports (.arw), of one channel or of a PDA's spectra."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -12,15 +13,16 @@ from . import channels
 from .block import Block
 from .dates import header_date
 from .fields import Fields
-from .headings import is_time, wavelength
+from .headings import is_time, is_wavelength, wavelength
 from .numbers import is_number
 from .options import ReadOptions
 from .text import Line, Text, split
 
 # The header holds whichever fields the export method lists.
 _FIELD = re.compile(
-    r"SampleName|Sample (Set \w+|Type)|Channel( \w+)?|Vial( Id)?|Injection( \w+)?|Date Acquired|System Name|Run Time"
-    r"|(Instrument|Acq|Processing) Method( \w+)?|Det\. Units|Acquired By|Label|Data (Start|End)|Result Id|Column Name"
+    r"Sample(Name|Weight| Type)|(Sample Set|(Processed )?Channel|Injection|Acq)( [A-Za-z.]+){0,3}|Vial( Id)?|Run Time"
+    r"|(Instrument|Processing) Method( [A-Za-z]+)?|Date (Acquired|Processed)|(System|Project|Column) Name|Result Id"
+    r"|Det\. Units|Acquired By|Label|Data (Start|End)|Dilution|Comments|Sampling Rate|Column Serial Number"
 )
 
 
@@ -79,21 +81,23 @@ def _headers(text: Text) -> list[_Header]:
 
 def _header(text: Text, start: int) -> _Header | None:
     """Either a row of names and a row of values, or a name and a value on each line; then a PDA's wavelengths."""
-    lines = list(islice(text.lines(start), 200 if text.head[:1].isalpha() or text.head[:1] == '"' else 0))
+    lines = list(islice(_records(text, start), 200 if text.head[:1].isalpha() or text.head[:1] == '"' else 0))
     if not lines:
         return None
     separator = next((sign for sign in "\t;," if any(sign in line.text for line in lines[:3])), "\t")
     rows = [split(line.text[:2000], separator) for line in lines]
-    in_rows = len(rows) > 1 and (len(rows[0]) != 2 or bool(_FIELD.fullmatch(rows[0][1])))
-    if rows[0][0] == "Wavelength":
+    in_rows = len(rows) > 1 and _is_row_of_names(rows[0], rows[1])
+    if _heads_spectra(rows):
         count, pairs = 0, []
+    elif in_rows and b'"' in text.data[lines[0].end : lines[1].start]:  # the row of values is all empty
+        count, pairs = 1, [(name, "") for name in rows[0]]
     elif in_rows:
         count, pairs = 2, list(zip(*(split(line.text, separator) for line in lines[:2]), strict=False))
     else:
-        count = next((at for at, row in enumerate(rows) if is_number(row[0]) or row[0] == "Wavelength"), len(rows))
+        count = next((at for at, row in enumerate(rows) if is_number(row[0]) or _heads_spectra(rows[at:])), len(rows))
         pairs = [(row[0], "".join(row[1:2])) for row in rows[:count]]
     below = rows[count : count + 2]
-    if len(below) == 2 and below[0][0] == "Wavelength" and below[1][0] == "Time" and not any(below[1][1:]):
+    if _heads_spectra(below):
         nm = list(filter(None, split(lines[count].text, separator)[1:]))
         return _Header(Fields(pairs), lines[0], lines[count + 1].end, separator, nm)
     known = [name for name, _ in pairs if _FIELD.fullmatch(name)]
@@ -106,9 +110,28 @@ def _header(text: Text, start: int) -> _Header | None:
         or (len(below) == 2 and (len(list(filter(None, below[0]))) != 2 or not is_number(below[0][0])))
     ):
         return None
-    if len(known) == 1 and known[0] != "SampleName" and not lines[0].text.startswith('"'):
-        return None
+    if not ("SampleName" in known or lines[0].text.startswith('"') or (len(known) > 1 and separator == "\t")):
+        return None  # the titles of a plain table, whose times need not be minutes
     return _Header(Fields(pairs), lines[0], lines[count - 1].end, separator, [])
+
+
+def _records(text: Text, start: int) -> Iterator[Line]:
+    """A quoted comment may run over several lines."""
+    lines = text.lines(start)
+    for line in lines:
+        parts = [line]
+        while sum(part.text.count('"') for part in parts) % 2 and len(parts) < 20:
+            parts.append(next(lines, Line('"', line.end, line.end)))
+        yield Line(" ".join(part.text for part in parts), line.start, parts[-1].end)
+
+
+def _is_row_of_names(first: list[str], second: list[str]) -> bool:
+    return len(first) != 2 or bool(_FIELD.fullmatch(first[1]) and not _FIELD.fullmatch(second[0]))
+
+
+def _heads_spectra(rows: list[list[str]]) -> bool:
+    """A row of wavelengths, and below it the word Time alone."""
+    return len(rows) > 1 and is_wavelength(rows[0][0]) and is_time(rows[1][0]) and not any(rows[1][1:])
 
 
 def _data(text: Text, header: _Header, end: int, options: ReadOptions, notes: list[str]) -> Trace | Spectra:
@@ -123,7 +146,7 @@ def _data(text: Text, header: _Header, end: int, options: ReadOptions, notes: li
     if header.wavelengths:
         nm = [wavelength(cell) or np.nan for cell in header.wavelengths]
         return channels.spectra(values[:, 0], nm, values[:, 1:], unit, notes, block.place)
-    name = fields.text("Channel Description", "Channel", "Channel Name") or "signal"
+    name = fields.text("Channel Description", "Channel", "Channel Name", "Processed Channel Descr.") or "signal"
     return channels.trace(values[:, 0], values[:, 1], name, unit, notes, block.place)
 
 

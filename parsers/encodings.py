@@ -1,7 +1,9 @@
 """Which encoding a text file is in."""
 
 import codecs
+import locale
 import re
+import sys
 import unicodedata
 from itertools import islice
 
@@ -24,6 +26,9 @@ _TELLING_WORDS = {
     "cp949": "오전|오후|시간|시료|표준",
     "cp1251": "(?i)время|мин|проб|образ|сигнал|стандарт",
 }
+# A word in the letters of cp1251, and the commonest characters of GB 2312. Korean shares the first bytes up to C8.
+_CYRILLIC_WORD = re.compile(rb"[\xc0-\xdf\xa8]?[\xe0-\xff\xb8]*|\xb9")
+_COMMON_HANZI = re.compile(rb"(?:[\xa1\xa3\xb0-\xd7][\xa1-\xfe])+")
 LENIENT = "elute-cp1252"  # the error handler for a guessed encoding: a byte that does not fit is taken as Western
 
 
@@ -63,6 +68,20 @@ def code_page(data: bytes, chosen: str | None) -> tuple[str, str | None]:
     )
 
 
+def header_text(raw: bytes) -> str:
+    """A text field of a binary file, which ends at its first zero byte."""
+    raw = raw.partition(b"\0")[0].strip()
+    try:
+        return raw.decode()
+    except UnicodeError:
+        return raw.decode(_guess(raw), LENIENT)
+
+
+def system_code_page() -> str | None:
+    """What Windows programs on this computer write, when they do not write Unicode."""
+    return locale.getencoding() if sys.platform == "win32" else None
+
+
 def _guess(sample: bytes) -> str:
     for name, words in _TELLING_WORDS.items():
         if re.search(words, sample.decode(name, "replace")):
@@ -71,12 +90,29 @@ def _guess(sample: bytes) -> str:
     strays = sample.decode(errors="replace").count("\ufffd")
     if len(letters) >= 4 * strays or (len(letters) >= strays and max(letters, default="") < "\u0250"):
         return "utf-8"
+    own = system_code_page()
+    if own and own not in ("cp1252", "cp65001") and "\ufffd" not in sample.decode(own, "replace"):
+        return own
+    if _looks_cyrillic(sample):
+        return "cp1251"
     if _looks_western(sample.decode("cp1252", "replace")):
         return "cp1252"
+    if _looks_chinese(sample):
+        return "gb18030"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _looks_cyrillic(sample: bytes) -> bool:
+    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()]
+    return all(map(_CYRILLIC_WORD.fullmatch, words)) and any(len(word) > 2 for word in words)
+
+
+def _looks_chinese(sample: bytes) -> bool:
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    return all(map(_COMMON_HANZI.fullmatch, runs)) and any(max(run[::2]) > 0xC8 for run in runs)
 
 
 def _looks_western(text: str) -> bool:

@@ -14,21 +14,24 @@ from .block import Block
 from .dates import header_date
 from .fields import Fields, check_count, file_name
 from .limits import check_shape
-from .numbers import number
+from .numbers import is_number, number
 from .options import ReadOptions
 from .text import Text, split
 
-_OPENING = re.compile(r'"?Version:"?([\t,; ])')
-_LAYOUT = re.compile(r"Max ?channels:|Points per Spectrum:", re.IGNORECASE)
+_POINTS = re.compile(r'^"?(?:Total Data Points|Points per Spectrum):"?([\t,; ])', re.IGNORECASE | re.MULTILINE)
+_OPENING = re.compile(r'"?Version:.*\n"?Max ?channels:', re.IGNORECASE)
 
 
 def recognises(text: Text) -> bool:
-    return bool(_OPENING.match(text.head) and _LAYOUT.search(text.head))
+    return bool(_OPENING.match(text.head) or (_POINTS.search(text.head) and " Multiplier:" in text.head))
 
 
 def read(text: Text, options: ReadOptions) -> Run:
     header = list(takewhile(lambda line: ":" in line.text, islice(text.lines(), 100)))
-    separator = header[0].text.partition(":")[2].lstrip('"')[0]
+    found = _POINTS.search(text.head)
+    if found is None:
+        raise IncompleteFile("it is cut off in its header; export it again", place=text.place(len(text.data)))
+    separator = found[1]
     parts = (line.text.partition(":") for line in header)
     fields = Fields((name, value.strip(f'"{separator}')) for name, _, value in parts)
     block, notes = Block(text, header[-1].end, len(text.data), separator, 1), list[str]()
@@ -47,12 +50,15 @@ def read(text: Text, options: ReadOptions) -> Run:
     return channels.with_channels(run, traces)
 
 
-def _listed(fields: Fields, name: str, separator: str, least: int = 1) -> list[float]:
-    """A header line's numbers, one for each channel."""
-    values = (number(cell, "," if "," in cell else ".") for cell in split(fields.text(name) or "", separator))
-    found = [value for value in values if value is not None]
-    if len(found) < least:
-        raise InputError(f"its header lacks a value of {name}; export it again")
+def _listed(fields: Fields, name: str, separator: str, count: int | None = 1) -> list[float]:
+    """A header line's numbers, one for each of `count` channels. A comma may be both separator and decimal mark."""
+    cells = [cell for cell in split(fields.text(name) or "", separator) if is_number(cell)]
+    is_parted = separator == "," and count and len(cells) > count and "." not in "".join(cells)
+    if is_parted:
+        cells = [f"{whole}.{part}" for whole, part in zip(cells[::2], cells[1::2], strict=False)]
+    found = [value for cell in cells if (value := number(cell, "," if "," in cell else ".")) is not None]
+    if len(found) < (count or 1) or (is_parted and len(found) != count):
+        raise InputError(f"its header lacks a clear value of {name}; export it again, with a tab as the separator")
     return found
 
 
@@ -66,10 +72,11 @@ def _values(block: Block, declared: int, options: ReadOptions, notes: list[str])
 
 
 def _traces(block: Block, fields: Fields, options: ReadOptions, notes: list[str]) -> list[Trace]:
-    counts = [int(count) for count in _listed(fields, "Total Data Points", block.separator)]
+    counts = [int(count) for count in _listed(fields, "Total Data Points", block.separator, None)]
     rates = _listed(fields, "Sampling Rate", block.separator, len(counts))
     multipliers = _listed(fields, "Y Axis Multiplier", block.separator, len(counts))
-    units = dict(enumerate(split(fields.text("Y Axis Title") or "", block.separator)))
+    titles = split(fields.text("Y Axis Title") or "", block.separator)
+    units = dict(enumerate(titles if len(titles) == len(counts) else ()))
     traces = []
     for at, raw in enumerate(np.split(_values(block, sum(counts), options, notes)[:, 0], np.cumsum(counts)[:-1])):
         if raw.size:

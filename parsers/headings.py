@@ -24,7 +24,8 @@ _TIME = re.compile(
 _WAVELENGTH = re.compile(r"wave ?length|wellenl|lambda|λ|longueur|longitud|波[长長]|^(nm|wl)\b")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{（]\s*([^()\[\]{}]*?)\s*[)\]}）]\s*")
 _SIGNAL_UNIT = re.compile(
-    r"(?:(.*?)(?:\s*[_/,]\s*|\s+))?([mµμu]?(?:AU|V)|[pn]A|nC|[µμu]S|[nµμu]?RIU|counts|cps|bar|psi|[MK]Pa)",
+    r"(?:(.*?)(?:\s*[_/,]\s*|\s+))?(?!(?-i:UV|uv))"  # UV is a detector, and uV a unit
+    r"([mµμu]?(?:AU|V|S/cm)|[pn]A|nC|[µμu]S|[nµμu]?RIU|counts|cps|bar|psi|[MK]Pa)",
     re.IGNORECASE,
 )
 

@@ -9,12 +9,17 @@ from ..pipeline.errors import IncompleteFile
 from ..pipeline.run import Run, Spectra, Trace
 from . import channels
 from .dates import header_date
+from .encodings import header_text
 from .fields import Fields, file_name
 from .options import ReadOptions
 from .source import Source, on_disk
 
-_FUNCTION_RECORD, _INDEX_RECORD, _ANALOGUE_START = 416, 22, 128
+_FUNCTION_RECORD, _INDEX_RECORD, _LONG_INDEX_RECORD, _ANALOGUE_START = 416, 22, 30, 128
 _TYPE_BITS, _DIODE_ARRAY = 0x1F, 12
+
+
+class _Unread(Exception):
+    """A function that is whole but cannot be read. The others in its folder still can."""
 
 
 def recognises(source: Source) -> bool:
@@ -33,12 +38,17 @@ def read(source: Source, options: ReadOptions) -> Run:
     with on_disk(files) as folder:
         traces = _analogue(folder, files, notes)
         is_pda = [kind & _TYPE_BITS == _DIODE_ARRAY for kind in types] or ["_EXTERN.INF" not in files] * len(functions)
-        parts = [_function(folder / name, pda, notes) for name, pda in zip(functions, is_pda, strict=False)]
+        parts = []
+        for name, pda in zip(functions, is_pda, strict=False):
+            try:
+                parts.append(_function(folder / name, pda, notes))
+            except _Unread as cause:
+                notes.append(f"{name} was left out: {cause}.")
     traces += [part for part in parts if isinstance(part, Trace)]
     spectra = next((part for part in parts if isinstance(part, Spectra)), None)
     if not traces and spectra is None:
         raise IncompleteFile(" ".join(["it holds no detector data that Elute reads.", *notes]))
-    header = Fields.from_lines(files.get("_HEADER.TXT", b"").decode("cp1252", "replace").splitlines(), ":")
+    header = Fields.from_lines(header_text(files.get("_HEADER.TXT", b"")).splitlines(), ":")
     moment = " ".join(filter(None, map(header.text, ("Acquired Date", "Acquired Time"))))
     run = Run(
         "waters_raw",
@@ -75,25 +85,36 @@ def _analogue(folder: Path, files: dict[str, bytes], notes: list[str]) -> list[T
     ]
 
 
-def _function(path: Path, is_pda: bool, notes: list[str]) -> Trace | Spectra | None:
+def _function(path: Path, is_pda: bool, notes: list[str]) -> Trace | Spectra:
     from rainbow.waters import masslynx
 
     index = path.with_suffix(".IDX")
+    if index.is_file() and _has_long_records(index.read_bytes()):
+        raise _Unread("its high-resolution format is not read")
     if not index.is_file() or index.stat().st_size % _INDEX_RECORD:
         raise _cut_off(index.name)
     if index.stat().st_size < 2 * _INDEX_RECORD or not path.stat().st_size:
-        notes.append(f"{path.name} was left out: it holds no scans.")
-        return None
+        raise _Unread("it holds no scans")
     _, counts, size = masslynx.parse_funcidx(str(index))
     if not 0 <= path.stat().st_size - int(counts.sum()) * int(size) < counts[counts > 0][-1] or size == 0:
         raise _cut_off(path.name)
     if size not in (2, 4, 6, 8):
-        notes.append(f"{path.name} was left out: its high-resolution format is not read.")
-        return None
+        raise _Unread("its high-resolution format is not read")
     if is_pda:
         file = masslynx.parse_function(str(path), func_type=_DIODE_ARRAY)
         return channels.spectra(file.xlabels, file.ylabels, file.data, None, notes)
-    file = masslynx.parse_function(str(path), bin_width=100.0, polarity="+")  # wide bins, since only their sum is kept
+    try:
+        file = masslynx.parse_function(str(path), bin_width=100.0, polarity="+")  # wide bins: only their sum is kept
+    except ValueError:  # as for a channel that saw no ion
+        raise _Unread("its scans could not be decoded") from None
     return channels.trace(
         file.xlabels, file.data.sum(axis=1, dtype=np.float64), f"TIC {int(path.stem[5:])}", "counts", notes
     )
+
+
+def _has_long_records(index: bytes) -> bool:
+    """Newer time-of-flight instruments have longer index records, with the time at the same place in each."""
+    if len(index) % _LONG_INDEX_RECORD or len(index) < 10 * _LONG_INDEX_RECORD:
+        return False
+    t_min = np.ndarray(len(index) // _LONG_INDEX_RECORD, "<f4", index, 12, (_LONG_INDEX_RECORD,))
+    return bool((np.diff(t_min) > 0).all())

@@ -33,6 +33,12 @@ _UNITS = {
     "UO:0000269": "absorbance unit",
     "UO:0000271": "µL/min",
 }
+_LIGHT = {
+    "wavelength array": "MS:1000617",
+    "PDA spectrum": "MS:1000620",
+    "electromagnetic radiation spectrum": "MS:1000804",
+    "absorption spectrum": "MS:1000806",
+}
 
 
 def recognises(source: Source) -> bool:
@@ -48,7 +54,7 @@ def read(source: Source, options: ReadOptions) -> Run:
     stored = list(entries(source.data, "chromatogram"))
     traces = [trace for entry in stored if (trace := _stored(entry, options, notes))]
     has_total = any("total ion current chromatogram" in entry and entry["defaultArrayLength"] > 1 for entry in stored)
-    needs_scans = not has_total or b"MS:1000617" in source.data  # the accession of a wavelength array
+    needs_scans = not has_total or any(accession.encode() in source.data for accession in _LIGHT.values())
     total, spectra = _scans(
         entries(source.data, "spectrum") if needs_scans else iter(()), not has_total, options, notes
     )
@@ -99,7 +105,7 @@ def _scans(
         start = scan.get("scanList", {}).get("scan", [{}])[0].get("scan start time")
         if start is None or "intensity array" not in scan:
             continue
-        is_light = "wavelength array" in scan
+        is_light = any(term in scan for term in _LIGHT)
         if not is_light and not (summed and scan.get("ms level", 1) == 1):
             continue
         t_min = float(start) / PER_MINUTE[_time_unit(start.unit_info, options)]
@@ -108,7 +114,8 @@ def _scans(
             ions.append((t_min, float(values.sum(dtype=np.float64))))
         elif values.size:
             check_shape(len(light) + 1, values.size)
-            nm, unit = scan["wavelength array"].decode(), _unit(scan, "intensity array")
+            axis = "wavelength array" if "wavelength array" in scan else "m/z array"  # as older converters call it
+            nm, unit = scan[axis].decode(), _unit(scan, "intensity array")
             light.append((t_min, light[-1][1] if light and np.array_equal(nm, light[-1][1]) else nm, values))
     t, total = np.array(ions).reshape(-1, 2).T
     return _in_order(t, total, "TIC", None, notes), _spectra(light, unit, notes)

@@ -7,11 +7,17 @@ from collections.abc import Iterator
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
+import numpy as np
 from lxml.etree import XMLSyntaxError
 from pyteomics.mzml import MzML
 
 from ..pipeline.errors import InputError
 from .limits import check_unpacked, unpacked_limit
+from .numpress import DECODERS
+
+_ZLIB = "zlib compression"
+_THEN_ZLIB = f" followed by {_ZLIB}"
+_PACKING = re.compile(rb'name="((?:MS-Numpress|truncation|zstd|byte-shuffled|dictionary-encoded)[^"]*)"')
 
 
 class _NoVocabulary:
@@ -32,9 +38,25 @@ class _Reader(MzML):  # type: ignore[misc]
         settings = {"read_schema": False, "use_index": False, "decode_binary": False, "huge_tree": True}
         super().__init__(io.BytesIO(data), cv=_NoVocabulary(), **settings)
 
+    def _determine_compression(self, info: dict[str, Any]) -> Any:
+        """Older converters list Numpress and zlib as two terms, of which pyteomics would pick either."""
+        for name in DECODERS:
+            if name in info and _ZLIB in info:
+                del info[name], info[_ZLIB]
+                return name + _THEN_ZLIB
+        return super()._determine_compression(info)
+
     def _decompress(self, source: bytes, compression_type: str | None = None) -> Any:
-        if compression_type != "zlib compression":
-            return super()._decompress(source, compression_type)
+        name = compression_type or ""
+        data = self._inflated(source) if name.endswith(_ZLIB) else source
+        decoder = DECODERS.get(name.removesuffix(_THEN_ZLIB))
+        return decoder(data) if decoder and data else data
+
+    def _transform_buffer(self, binary: Any, dtype: Any) -> Any:
+        """Numpress gives 64-bit values, whatever precision the array had before."""
+        return binary if isinstance(binary, np.ndarray) else super()._transform_buffer(binary, dtype)
+
+    def _inflated(self, source: bytes) -> bytes:
         stream = zlib.decompressobj()
         data = stream.decompress(source, unpacked_limit(self._packed) - self._unpacked + 1)
         self._unpacked += len(data)
@@ -50,11 +72,8 @@ def entries(data: bytes, tag: str) -> Iterator[dict[str, Any]]:
         return
     if b"<!ENTITY" in data[:65536]:
         raise InputError("it declares XML entities, which mzML does not use")
-    for name in {
-        name.decode()
-        for name in re.findall(rb'name="((?:MS-Numpress|truncation|zstd|byte-shuffled|dictionary-encoded)[^"]*)"', data)
-    }:
-        if name not in _Reader.compression_type_map:  # pyteomics would read the packed bytes as numbers
+    for name in map(bytes.decode, set(_PACKING.findall(data))):
+        if name.removesuffix(_THEN_ZLIB) not in DECODERS:  # pyteomics would read the packed bytes as numbers
             raise InputError(f"its arrays use {name}; convert the run again with zlib compression alone")
     try:
         with _Reader(data) as reader:

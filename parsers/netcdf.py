@@ -10,46 +10,49 @@ import numpy as np
 
 from ..pipeline.arrays import Floats
 from ..pipeline.errors import IncompleteFile, InputError
+from .encodings import header_text
 from .limits import check_shape, check_unpacked
-from .netcdf_size import declared_size
+from .netcdf_header import size_and_texts
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 LOCK = threading.RLock()  # the C library is not thread-safe; whoever writes a file with it takes this too
 _UNSET = 9.9e36  # netCDF fills what was never written with 9.97e36
+_UNSET_INTEGERS = {"int16": -32767, "int32": -2147483647}
 
 
 class Netcdf:
     """An open file. What it lacks reads as None or as an empty array."""
 
-    def __init__(self, dataset: Any, size: int) -> None:
+    def __init__(self, dataset: Any, size: int, texts: dict[bytes, bytes]) -> None:
         self._dataset, self._size = dataset, size
-        self._attributes = set(dataset.ncattrs())
+        self._texts = texts or {name.encode(): str(value).encode() for name, value in dataset.__dict__.items()}
 
     def has(self, name: str) -> bool:
         return name in self._dataset.variables
 
     def text(self, *names: str) -> str | None:
         """The first of these attributes that says something."""
-        for name in names:
-            if name in self._attributes:
-                text = _decoded(str(self._dataset.getncattr(name, encoding="latin-1")).encode("latin-1", "replace"))
-                if text.lower() not in ("", "none", "n/a"):
-                    return text
-        return None
+        texts = (header_text(self._texts.get(name.encode(), b"")) for name in names)
+        return next((text for text in texts if text.lower() not in ("", "none", "n/a")), None)
 
     def unit(self, name: str) -> str | None:
         return str(getattr(self._dataset.variables.get(name), "units", "")).strip() or None
 
     def numbers(self, name: str) -> Floats:
         """Flat, with NaN for values that were never written."""
-        values: Floats = self._raw(name).astype(np.float64).ravel()
+        raw = self._raw(name)
+        values: Floats = raw.astype(np.float64).ravel()
         if not values.size:
             return values
         attributes = self._dataset.variables[name].__dict__
         if not values.max() < _UNSET:
             values[values >= _UNSET] = np.nan
-        if "_FillValue" in attributes:
-            values[values == attributes["_FillValue"]] = np.nan
+        for mark in (
+            attributes.get("_FillValue", _UNSET_INTEGERS.get(raw.dtype.name)),
+            attributes.get("missing_value"),
+        ):
+            if isinstance(mark, int | np.number):
+                values[values == mark] = np.nan
         if "scale_factor" in attributes or "add_offset" in attributes:
             values = values * float(attributes.get("scale_factor") or 1) + float(attributes.get("add_offset", 0))
         return values
@@ -62,7 +65,7 @@ class Netcdf:
         return float(str(single)) if single == values[0] else float(values[0])  # 0.4, not 0.4000000059
 
     def texts(self, name: str) -> list[str]:
-        return [row.strip() if isinstance(row, str) else _decoded(row.tobytes()) for row in self._raw(name)]
+        return [row.strip() if isinstance(row, str) else header_text(row.tobytes()) for row in self._raw(name)]
 
     def _raw(self, name: str) -> Any:
         if not self.has(name):
@@ -79,7 +82,8 @@ class Netcdf:
 def opened(data: bytes) -> Iterator[Netcdf]:
     """From memory, since a cut-off file that is opened by its path reads as zeros."""
     is_classic = data.startswith(b"CDF")
-    if len(data) < (declared_size(data) if is_classic else _hdf5_size(data)):
+    size, texts = size_and_texts(data) if is_classic else (_hdf5_size(data), {})
+    if len(data) < size:
         raise IncompleteFile("the netCDF file is cut off; copy or export it again", place=f"byte {len(data):,}")
     if is_classic and len(data) < 2**16:
         data += bytes(2**13)  # the library reads the header in blocks, and fails if the last one passes the end
@@ -88,7 +92,7 @@ def opened(data: bytes) -> Iterator[Netcdf]:
 
         try:
             with netCDF4.Dataset("run", memory=data) as dataset:
-                yield Netcdf(dataset, len(data))
+                yield Netcdf(dataset, len(data), texts)
         except (OSError, RuntimeError, UnicodeError, AttributeError):
             raise InputError("the netCDF file is damaged; export the run again") from None
 
@@ -99,11 +103,3 @@ def _hdf5_size(data: bytes) -> int:
         return 64
     at, size = ((40, data[13]), (44, data[13]), (28, data[9]))[min(data[8], 2)]
     return int.from_bytes(data[at : at + 8], "little") if size == 8 else 0
-
-
-def _decoded(raw: bytes) -> str:
-    raw = raw.partition(b"\0")[0].strip()
-    try:
-        return raw.decode()
-    except UnicodeError:
-        return raw.decode("cp1252", "replace")

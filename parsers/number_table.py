@@ -30,6 +30,6 @@ class NumberTable:
         return self.values[:, [self.layout.numeric.index(column) for column in columns]]
 
     def minutes(self, times: Floats, heading: str) -> Floats:
-        titled = (re.search(r"time units?\W+(\w+)", title, re.IGNORECASE) for title in self.layout.titles)
+        titled = (re.search(r"(?:time|\bx) ?units?\W+(.+)", title, re.IGNORECASE) for title in self.layout.titles)
         stated = time_unit(heading) or next((time_unit(found[1]) for found in titled if found), None)
         return to_minutes(times, stated, self.options.time_unit, self.notes)

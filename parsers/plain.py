@@ -27,9 +27,8 @@ from .numbers import is_missing, number
 from .options import ReadOptions
 from .text import Text
 
-_INDEX = re.compile(
-    r"(index|idx|no|nr|n|i|id|row|points?|scan|step|schritt|pas|paso|integr time|unnamed 0)( (no|number|s|sec))?"
-)
+_INDEX = re.compile(r"(index|idx|no|nr|n|i|id|row|points?|scan|step|integr time|unnamed 0)( (no|number|s|sec))?")
+_DURATION = re.compile(r"[(\[](m?s|se[ck]|с|сек|秒)\.?[)\]]$")  # such as Chromeleon's step, in any language
 _NOT_A_TRACE = re.compile(r"^(peak )?area\b|^(solute|compound|analyte|plates|peak)( name| no)?$")
 _TITLES = {
     "sample": r"sample(?: ?name)?",
@@ -47,6 +46,7 @@ def read(text: Text, options: ReadOptions, start: int = 0, end: int | None = Non
     if layout.footer and layout.footer.text.strip() != "EOT":
         notes.append(f"The text below the numbers, from {text.place(layout.footer.start)}, was passed over.")
     table = NumberTable(layout, layout.block.numbers(layout.numeric, options.decimal, notes), options, notes)
+    _check_commas(table)
     run = _turned_matrix(table) or _by_rows(table)
     titles = _titled(layout.titles)
     return replace(
@@ -60,14 +60,24 @@ def read(text: Text, options: ReadOptions, start: int = 0, end: int | None = Non
     )
 
 
+def _check_commas(table: NumberTable) -> None:
+    """Decimal commas between commas leave whole minutes in the first column, which would pass for rounded times."""
+    layout, values = table.layout, table.values
+    if layout.block.separator != "," or any(layout.headings) or values.shape[1] not in (3, 4):
+        return
+    if not (values[:1000, :2] % 1 > 0).any() and 2 * np.unique(values[:1000, 0]).size < len(values[:1000]):
+        raise InputError("commas seem to part both its cells and its decimals; export it with tabs or semicolons")
+
+
 def _titled(titles: Sequence[str]) -> dict[str, str]:
-    """What title rows such as `Sample name: tea` say."""
+    """What title rows such as `Sample name: tea` say. A row of several names says nothing."""
     return {
         key: value
         for key, label in _TITLES.items()
         for title in reversed(titles)
         if (found := re.match(rf'[#"\s]*(?:{label})"? ?[:=,;\t](.*)', title, re.IGNORECASE))
         and (value := found[1].strip(' \t,;"'))
+        and not re.search(r'\t|"[,;]', value)
     }
 
 
@@ -153,7 +163,11 @@ def _time_columns(table: NumberTable) -> list[int]:
         raise InputError(f"its numbers run against {heading!r}, not against time; export the chromatogram against time")
     if heading:
         table.notes.append(f"No column is headed as time, so {heading!r} was taken for it.")
-    return [column]
+    return [other for other in numeric if other == column or _is_same_axis(table, other, column)]
+
+
+def _is_same_axis(table: NumberTable, column: int, clock: int) -> bool:
+    return not table.layout.headings[column] and np.array_equal(table[column][:100], table[clock][:100])
 
 
 def _mostly_rises(values: Floats) -> bool:
@@ -167,6 +181,6 @@ def _counts(values: Floats) -> bool:
 
 def _is_index(table: NumberTable, column: int, clock: int) -> bool:
     heading = words(table.layout.headings[column])
-    return bool(_INDEX.fullmatch(heading)) or (
+    return bool(_INDEX.fullmatch(heading) or _DURATION.search(table.layout.headings[column])) or (
         column < clock and not heading and (_counts(table[column]) or len(table.layout.numeric) > 2)
     )

@@ -14,13 +14,19 @@ from . import channels
 from .block import Block
 from .dates import header_date
 from .fields import Fields, check_count, file_name
-from .headings import PER_MINUTE, time_unit
+from .headings import PER_MINUTE, time_unit, words
 from .options import ReadOptions
 from .text import Line, Text, split
 from .vendor_peaks import scaled_to_trace
 
 _TITLE = re.compile(rb'\[([^\]\n]{1,200})\]"?[\t,; ]*\r?$', re.MULTILINE)
 _TIME_HEADING = re.compile(r'"?R(et)?\. ?Time')
+_OPENING = re.compile(
+    r'"?\[(Header|(File|Sample) Information|File Description|Original Files|Configuration|PDA 3D'
+    r"|[\w ]*(Chromatogram|Peak Table|Status Trace) ?(\(.*\))?)\]"
+)
+_SEPARATOR = re.compile(r'(?:(?:Application|File|Sample) Name|Output Date|# of P\w+|\(msec\))"?([\t,; ])')
+_COMMA_TIME = re.compile(rb"(\n-?\d+),(\d{5},-?\d)")
 _FROM_MICRO = {"u": 1.0, "µ": 1.0, "μ": 1.0, "m": 1e-3, "": 1e-6}
 
 
@@ -50,16 +56,21 @@ class _Section:
 
 
 def recognises(text: Text) -> bool:
-    return bool(
-        re.match(r'"?\[(Header|File Information|Sample Information|PDA 3D|[\w ]*Chromatogram ?\(.*)\]', text.head)
-    )
+    return bool(_OPENING.match(text.head))
 
 
 def read(text: Text, options: ReadOptions) -> Run:
     notes: list[str] = []
-    injections = _injections(text)
+    found = _SEPARATOR.search(text.head)
+    separator = found[1] if found else "\t"
+    if separator == "," and not re.search(rb'\n"?-?\d+\.\d+"?,', text.data):
+        # A comma may also be the decimal mark. Times have five decimals, and intensities none.
+        text = Text(_COMMA_TIME.sub(rb"\1.\2", text.data))
+    injections = _injections(text, separator)
     first = injections[0]
-    _check_last(injections[-1][-1:], text)
+    if not first:
+        raise IncompleteFile("it is cut off in a title; export it again", place=text.place(0))
+    _check_last(injections[-1][-1])
     traces = _traces(first, options, notes)
     for count, sections in enumerate(injections[1:], 2):
         notes.append(channels.injections_note(len(injections)))
@@ -73,21 +84,20 @@ def read(text: Text, options: ReadOptions) -> Run:
         raise InputError("this LabSolutions export holds no chromatogram; tick Chromatogram among the items to export")
     about = {section.kind: section.fields() for section in first if not section.channel}
 
-    def field(kind: str, name: str) -> str | None:
-        return about[kind].text(name) if kind in about else None
+    def field(kind: str, *names: str) -> str | None:
+        return about[kind].text(*names) if kind in about else None
 
     dates = [
         field("Header", "Output Date"),
         field("File Information", "Generated"),
         field("File Information", "Modified"),
     ]
+    acquired = field("Sample Information", "Acquired", "Acquisition Date", "Date Acquired", "Analyzed")
     run = Run(
         "shimadzu_txt",
         spectra=spectra,
-        sample=field("Sample Information", "Sample Name") or field("Sample Information", "Sample ID"),
-        acquired=header_date(
-            field("Sample Information", "Acquired"), options.date_order, notes, list(filter(None, dates))
-        ),
+        sample=field("Sample Information", "Sample Name", "Sample ID"),
+        acquired=header_date(acquired, options.date_order, notes, list(filter(None, dates))),
         instrument=field("Configuration", "Instrument Name"),
         method=file_name(field("Original Files", "Method File")),
         notes=tuple(notes),
@@ -95,11 +105,8 @@ def read(text: Text, options: ReadOptions) -> Run:
     return channels.with_channels(run, traces)
 
 
-def _injections(text: Text) -> list[list[_Section]]:
+def _injections(text: Text, separator: str) -> list[list[_Section]]:
     """A batch can be exported to one file, in which each injection has its own [Header]."""
-    found = re.search(
-        r"(?:Application Name|Data File Name|Output Date|Sample Name|# of Points|\(msec\))\"?([\t,; ])", text.head
-    )
     titles = [
         title for title in _TITLE.finditer(text.data) if title.start() < 5 or text.data[title.start() - 1] in b'\n"'
     ]
@@ -108,31 +115,32 @@ def _injections(text: Text) -> list[list[_Section]]:
         kind, _, channel = title[1].decode().partition("(")
         if kind == "Header" and injections[-1]:
             injections.append([])
-        separator = found[1] if found else "\t"
         injections[-1].append(_Section(text, kind.strip(), channel.removesuffix(")"), title.end(), end, separator))
     return injections
 
 
-def _check_last(sections: Sequence[_Section], text: Text) -> None:
+def _check_last(section: _Section) -> None:
     """The last section shows a cut even if it is one that is not read, such as the oven's temperature."""
-    for section in sections:
-        if declared := section.fields().count("# of Points"):
-            check_count(text.data.count(b"\n", _heading(section).end) + 1, declared, text, section.end)
+    if section.kind.endswith("Status Trace") and (declared := section.fields().count("# of Points")):
+        check_count(section.text.data.count(b"\n", _heading(section).end) + 1, declared, section.text, section.end)
 
 
 def _traces(sections: Sequence[_Section], options: ReadOptions, notes: list[str]) -> list[Trace]:
-    tables = {section.channel or "MS": section for section in sections if section.kind.endswith("Peak Table")}
+    tables = {words(section.channel) or "ms": section for section in sections if section.kind.endswith("Peak Table")}
     traces = []
-    for section in sections:
-        is_pressure = section.kind.endswith("Status Trace") and "press" in section.channel.lower()
-        is_detector = section.kind.endswith("Chromatogram")
-        if (is_detector or (is_pressure and "degass" not in section.channel.lower())) and (
-            trace := _trace(section, options, notes)
-        ):
-            keys = ["MS"] if "TIC" in trace.name else [trace.name, trace.name.removesuffix("-Ch1"), f"{trace.name}-Ch1"]
+    for section in filter(_is_read, sections):
+        if trace := _trace(section, options, notes):
+            name = words(trace.name)
+            keys = ["ms"] if "TIC" in trace.name else [name, name.removesuffix(" ch1"), f"{name} ch1"]
             table = next((tables.pop(key) for key in keys if key in tables), None)
             traces.append(replace(trace, vendor_peaks=_peaks(table, trace, notes)) if table else trace)
     return traces
+
+
+def _is_read(section: _Section) -> bool:
+    if section.kind.endswith("Status Trace"):
+        return channels.is_pressure(section.channel, section.fields().text("Intensity Units"))
+    return section.kind.endswith("Chromatogram")
 
 
 def _heading(section: _Section) -> Line:
@@ -202,6 +210,9 @@ def _peaks(table: _Section, trace: Trace, notes: list[str]) -> tuple[VendorPeak,
     ]
     if -1 in wanted[:3] or not rows:
         return None if rows else ()
+    if len(rows[0]) > len(headings) and table.separator == "," and "." not in rows[0][wanted[0]]:
+        notes.append(f"The peak table for {trace.name} has commas both in and between its numbers, and was left out.")
+        return None
     try:
         t, heights, areas = (np.array([float(row[at].replace(",", ".")) for row in rows]) for at in wanted[:3])
     except (ValueError, IndexError):

@@ -14,7 +14,7 @@ from .limits import check_bytes
 
 # The files that are read in each kind of run folder. Logs and methods change when a run is merely opened.
 _DATA_FILES = {
-    ".d": re.compile(r".*\.(ch|uv|ms)|report\.txt", re.IGNORECASE),
+    ".d": re.compile(r"[^.].*\.(ch|uv|ms)|report(\.txt|\d\d\.csv)", re.IGNORECASE),
     ".raw": re.compile(r"_(func|chro)\d+\.(dat|idx)|_(chroms|functns|extern)\.inf|_header\.txt", re.IGNORECASE),
 }
 _MASS_HUNTER_FILES = re.compile(r"(dad|mwd|vwd|fld)\d*\.(cd|cg|sd|sp)|contents\.xml", re.IGNORECASE)

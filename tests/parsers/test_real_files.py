@@ -1,6 +1,7 @@
 """Real exports, against the figures that an independent reader took from them."""
 
 import json
+import shutil
 from datetime import datetime
 
 import pytest
@@ -43,3 +44,13 @@ def test_vendor_tables_are_in_the_unit_of_the_trace(runs):
             else:
                 known = row["height"] * scale["height"], row["area"] * scale["area"] / 60
                 assert (peak.height, peak.area) == pytest.approx(known, rel=1e-4), name
+
+
+def test_chemstations_csv_report_agrees_with_its_text_report(shared, tmp_path):
+    folder = shared / "runs/agilent_d/001F0101.D"
+    for file in folder.iterdir():
+        if file.suffix in (".ch", ".CSV"):
+            shutil.copyfile(file, tmp_path / file.name)
+    for trace, known in zip(read(tmp_path).traces, read(folder).traces, strict=True):
+        for peak, row in zip(trace.vendor_peaks, known.vendor_peaks, strict=True):
+            assert (peak.t_r_min, peak.height, peak.area) == pytest.approx((row.t_r_min, row.height, row.area), 1e-3)
