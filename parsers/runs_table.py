@@ -75,8 +75,7 @@ def runs_of(table: Table) -> Runs:
     observations = []
     for row, conditions in zip(rows, every, strict=True):
         run = row.text("run") or first_lines.setdefault(conditions, f"at line {row.line}")
-        seen = _observation(row, run, conditions)
-        observations.append(replace(seen, t0_nominal=True, **dict.fromkeys(_IN_TIME)) if only_k else seen)
+        observations.append(_observation(row, run, conditions, only_k))
     return Runs(tuple(observations), tuple(notes))
 
 
@@ -172,7 +171,7 @@ def _series(row: Row) -> tuple[Section, ...]:
     return tuple(Section(name, length) for name, length in zip(names, lengths, strict=True))
 
 
-def _observation(row: Row, run: str, conditions: Conditions) -> Observation:
+def _observation(row: Row, run: str, conditions: Conditions, t0_nominal: bool) -> Observation:
     solute, t_r_min, k = row.text("solute"), row.number("t_r_min"), row.number("k")
     if solute is None:
         raise row.error("solute is empty; name the peak or remove the row")
@@ -182,8 +181,9 @@ def _observation(row: Row, run: str, conditions: Conditions) -> Observation:
         if not all(p is None or p.is_constant for p in (conditions.phi, conditions.temperature)):
             raise row.error("k has no one value in a programmed run; give t_r_min")
         t_r_min = conditions.t0_min + k * (conditions.t0_min - (conditions.t_ext_min or 0))
-    measured = {name: row.number(name) or None for name in _MEASURED}  # data systems write 0 for "not measured"
-    observation = Observation(run, solute, conditions, t_r_min, **measured)
+    usable = [name for name in _MEASURED if not (t0_nominal and name in _IN_TIME)]
+    measured = {name: row.number(name) or None for name in usable}  # data systems write 0 for "not measured"
+    observation = Observation(run, solute, conditions, t_r_min, **measured, t0_nominal=t0_nominal)
     try:
         observation.check()
     except InputError as error:

@@ -1,12 +1,10 @@
-"""A model's doubt as independent changes to its coefficients, and models drawn from it."""
-
-from dataclasses import replace
+"""A model's doubt as independent changes to its coefficients."""
 
 import numpy as np
 
 from ..arrays import Floats
 from . import coefficients as c
-from .model import ColumnModel, Matrix, Model
+from .model import ColumnModel, Matrix
 
 
 def own_deviations(column: ColumnModel) -> Floats:
@@ -41,21 +39,3 @@ def draw_changes(column: ColumnModel, count: int, rng: np.random.Generator) -> F
     own, shared = own_deviations(column), shared_deviations(column)
     changes = np.einsum("nds,dsp->nsp", rng.standard_normal((count, *own.shape[:2])), own)
     return np.asarray(changes + np.einsum("nd,dsp->nsp", rng.standard_normal((count, len(shared))), shared))
-
-
-def draw_models(model: Model, count: int, seed: int = 0) -> list[Model]:
-    """Models that the runs could as well have given. They leave out the scatter from run to run."""
-    rng = np.random.default_rng(seed)
-    changes = {name: draw_changes(column, count, rng) for name, column in model.columns.items()}
-    return [
-        Model({name: _changed(column, changes[name][draw]) for name, column in model.columns.items()})
-        for draw in range(count)
-    ]
-
-
-def _changed(column: ColumnModel, changes: Floats) -> ColumnModel:
-    solutes = [
-        replace(solute, parameters=c.as_parameters(c.as_row(solute.parameters) + change))
-        for solute, change in zip(column.solutes, changes, strict=True)
-    ]
-    return replace(column, solutes=tuple(solutes))

@@ -14,9 +14,8 @@ from elute.pipeline.retention.fit import fit
 from elute.pipeline.retention.model import Model
 from elute.pipeline.retention.predict import predict
 from elute.pipeline.retention.programme import Programme
-from elute.pipeline.retention.uncertainty import draw_models
 from support.separations import in_time, phase, phases, resolutions, sampled_purity
-from support.solutes import Truth, at, linear, mixture, model_of
+from support.solutes import Truth, at, draw_models, linear, mixture, model_of
 
 GRADIENT = Goal(elution="gradient", nodes=3, criterion="min_resolution", max_time_min=15, effort=0.1)
 ISOCRATIC = Goal(criterion="min_resolution", max_time_min=30)

@@ -8,8 +8,7 @@ from elute.pipeline.retention.fit import fit
 from elute.pipeline.retention.forms import FORMS, GROUPS
 from elute.pipeline.retention.model import Ageing, Model
 from elute.pipeline.retention.predict import predict
-from elute.pipeline.retention.uncertainty import draw_models
-from support.solutes import Truth, at, mixture
+from support.solutes import Truth, at, draw_models, mixture
 
 SCOUTS = [at(phi) for phi in (0.15, 0.22, 0.3, 0.38, 0.45, 0.55)]
 GRADIENTS = [at(f"0:0.05 {minutes}:0.8") for minutes in (8, 15, 30, 60)]

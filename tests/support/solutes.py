@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from elute.pipeline.retention import coefficients
 from elute.pipeline.retention.conditions import Conditions, Observation, Section
 from elute.pipeline.retention.model import ColumnModel, Model, Solute
 from elute.pipeline.retention.programme import Programme
+from elute.pipeline.retention.uncertainty import draw_changes
 
 LN10 = np.log(10)
 WIDE = {"phi": (0.0, 1.0), "temperature": (0.0, 200.0)}
@@ -113,3 +115,21 @@ def mixture(count=8, seed=0, kind="neue_kuss", heat=0.0, **hardware):
 def read_rows(path):
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def draw_models(model, count, seed=0):
+    """Models that the runs could as well have given. They leave out the scatter from run to run."""
+    rng = np.random.default_rng(seed)
+    changes = {name: draw_changes(column, count, rng) for name, column in model.columns.items()}
+    return [
+        Model({name: _changed(column, changes[name][draw]) for name, column in model.columns.items()})
+        for draw in range(count)
+    ]
+
+
+def _changed(column, changes):
+    solutes = [
+        replace(solute, parameters=coefficients.as_parameters(coefficients.as_row(solute.parameters) + change))
+        for solute, change in zip(column.solutes, changes, strict=True)
+    ]
+    return replace(column, solutes=tuple(solutes))
