@@ -12,8 +12,7 @@ from numba.core import event
 from ..parsers.goal_file import read_goal
 from ..parsers.model_file import read_model
 from ..parsers.options import ReadOptions
-from ..parsers.spectra_table import _COLUMNS, read_spectra
-from ..parsers.table import read_table
+from ..parsers.spectra_table import read_spectra
 from ..pipeline.errors import InputError
 from ..pipeline.optimise.criteria import criterion_named
 from ..pipeline.optimise.optimum import find_optimum
@@ -64,9 +63,10 @@ def spectra_in(table: Path | None, reading: ReadOptions) -> SoluteSpectra | None
     """Says what had to be assumed in reading them."""
     if table is None:
         return None
-    for note in read_table(table, _COLUMNS, options=reading).notes:
+    spectra = read_spectra(table, reading)
+    for note in spectra.notes:
         say(f"{table}: {note}")
-    return read_spectra(table, reading)
+    return spectra
 
 
 class _Compilation(event.Listener):

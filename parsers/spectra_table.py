@@ -1,6 +1,7 @@
 """A table of spectra by solute: a column for each solute, a row for each solute, or a row for each value."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,7 @@ def read_spectra(path: str | Path, options: ReadOptions | None = None) -> Solute
             raise row.error(f"{solute} at {nm:g} nm is given twice; keep one spectrum for each solute")
         curve[nm] = value
     try:
-        return _on_one_axis(curves)
+        return replace(_on_one_axis(curves), notes=tuple(table.notes))
     except InputError as error:
         raise error.at(table.path) from None
 

@@ -22,6 +22,7 @@ class SoluteSpectra:
 
     wavelengths_nm: Floats
     by_solute: Mapping[str, Floats]
+    notes: tuple[str, ...] = ()  # what was assumed in reading them
 
     def matrix(self, solutes: Sequence[str]) -> Floats:
         """A row for each of `solutes`, in that order."""
