@@ -32,7 +32,7 @@ _DURATION = re.compile(r"[(\[](m?s|se[ck]|с|сек|秒)\.?[)\]]$")  # such as C
 _NOT_A_TRACE = re.compile(r"^(peak )?area\b|^(solute|compound|analyte|plates|peak)( name| no)?$")
 _TITLES = {
     "sample": r"sample(?: ?name)?",
-    "acquired": r"(?:date )?acquired|(?:injection|acquisition) (?:date|time)",
+    "acquired": r"(?:date )?acquired|(?:injection|acquisition) (?:date|time)|sample injected",
     "instrument": r"instrument(?: name)?",
     "column": r"column(?: name)?",
     "method": r"method(?: name)?",

@@ -27,6 +27,7 @@ _OPENING = re.compile(
 )
 _SEPARATOR = re.compile(r'(?:(?:Application|File|Sample) Name|Output Date|# of P\w+|\(msec\))"?([\t,; ])')
 _COMMA_TIME = re.compile(rb"(\n-?\d+),(\d{5},-?\d)")
+_COMMA_VALUE = re.compile(rb"(\n-?\d+\.\d{5},-?\d+),(\d+)(?=\r?\n)")
 _FROM_MICRO = {"u": 1.0, "µ": 1.0, "μ": 1.0, "m": 1e-3, "": 1e-6}
 
 
@@ -64,8 +65,8 @@ def read(text: Text, options: ReadOptions) -> Run:
     found = _SEPARATOR.search(text.head)
     separator = found[1] if found else "\t"
     if separator == "," and not re.search(rb'\n"?-?\d+\.\d+"?,', text.data):
-        # A comma may also be the decimal mark. Times have five decimals, and intensities none.
-        text = Text(_COMMA_TIME.sub(rb"\1.\2", text.data))
+        # A comma may also be the decimal mark. Times have five decimals, and only a status trace has any in its values.
+        text = Text(_COMMA_VALUE.sub(rb"\1.\2", _COMMA_TIME.sub(rb"\1.\2", text.data)))
     injections = _injections(text, separator)
     first = injections[0]
     if not first:

@@ -32,6 +32,9 @@ SHIMADZU = {
     "Chinese channel names": LABSOLUTIONS.replace("Pump A Pressure", "泵A压力").replace("Detector ", "检测器"),
 }
 DATED = {
+    "Clarity": "Sample : \nSample Injected : 14.03.2026 09:30:00\nRetention Unit : Seconds\n\n[Min.]\t[mAU]\n"
+    + TABBED.replace(".", ","),
+    "LCsolution in Croatia": exports.shimadzu(",", acquired="14.3.2026. 9:30:00"),
     "Shimadzu, commas for both": with_decimal_commas(exports.shimadzu(",")),
     "Shimadzu, older field": LABSOLUTIONS.replace("Acquired", "Acquisition Date"),
     "Shimadzu, GC-MS field": LABSOLUTIONS.replace("Acquired", "Analyzed"),
@@ -150,3 +153,14 @@ def test_evenings_in_other_languages(text):
 def test_short_texts_in_a_code_page(monkeypatch, words, encoding, system):
     monkeypatch.setattr(encodings, "system_code_page", lambda: system)
     assert str(decode(words.encode(encoding))) == words
+
+
+def test_shimadzu_spectra_alone_with_a_padded_corner():
+    export = exports.shimadzu(",").decode()
+    export = export[: export.index("[Sample")] + export[export.index("[PDA 3D]") :].replace("\n,", "\n     ,")
+    assert read_bytes(export).spectra.absorbance == pytest.approx(1000 * MATRIX)
+
+
+def test_shimadzu_pressure_with_decimals_and_commas_for_both():
+    export = with_decimal_commas(exports.shimadzu(",").replace(b",95\n", b",95.5\n"))
+    assert read_bytes(export).pressure.signal == pytest.approx(9.55 * ONES)
