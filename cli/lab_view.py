@@ -3,6 +3,7 @@
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, TypeVar
 
 from ..report.phrases import conditions_in_words, life_in_words
@@ -15,6 +16,8 @@ SHOWN = 10
 
 
 def print_status(status: dict[str, Any], everything: bool = False) -> None:
+    if status["updated"]:
+        print(f"Results of {datetime.fromisoformat(status['updated']).astimezone():%Y-%m-%d %H:%M}")
     _print_files(status["runs"], everything)
     _print_columns(status["columns"], everything)
     for name, goal in status["goals"].items():

@@ -57,5 +57,7 @@ def _send(channel: str, address: SecretStr, subject: str, body: str) -> None:
     except Exception as error:  # their own words quote the address, which may hold a secret
         status = getattr(getattr(error, "response", None), "status_code", None)
         raise InputError(
-            f"the server answered {status}" if status else "the server refused it or did not answer"
+            f"the server answered {status}"
+            if status
+            else "the address is wrong, or the server refused it or did not answer"
         ) from None

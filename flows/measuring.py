@@ -10,7 +10,9 @@ from prefect.futures import PrefectFuture
 
 from ..lab.database import Database
 from ..lab.files import Outcome, record_outcomes
-from ..lab.plan import Job, Plan, Recipes
+from ..lab.plan import Job, Plan
+from ..lab.recipes import Recipes
+from ..pipeline.errors import InputError
 from .workers import WorkerDied, Workers, workers
 
 BATCH_FILES = 50
@@ -45,8 +47,7 @@ def measure_files(
         progress(0, len(plan.jobs))
         time.sleep(plan.recipes.settings.inputs.settle_seconds)  # a file that is still growing now shows it
         for outcomes in _outcomes(plan, pool):
-            record_outcomes(database, outcomes)
-            states.update(outcome.state for outcome in outcomes)
+            states.update(record_outcomes(database, outcomes))
             progress(states.total(), len(plan.jobs))
     return states
 
@@ -65,8 +66,17 @@ def _outcomes(plan: Plan, pool: Workers) -> Iterator[list[Outcome]]:
         try:
             yield pool.measure([job], plan.recipes)
         except WorkerDied:
-            reason = "reading it crashed the reader or exhausted the memory; export it again"
+            _check_workers(pool, plan.recipes)
+            reason = "reading it crashed or hung the reader, or exhausted the memory; export it again"
             yield [Outcome(job.arrival, job.attempt, "refused", reason)]
+
+
+def _check_workers(pool: Workers, recipes: Recipes) -> None:
+    """No file is to blame if a worker dies with none in hand."""
+    try:
+        pool.measure([], recipes)
+    except WorkerDied:
+        raise InputError("the processes that measure files do not start; check the free memory and disk") from None
 
 
 def _run(batches: Iterable[Batch], at_once: int) -> Iterator[tuple[Batch, bool]]:

@@ -1,10 +1,10 @@
-"""The flow: measure, update, report, alert."""
+"""The flow: measure, update, alert, report."""
 
 from collections.abc import Callable
 from contextvars import ContextVar
 from importlib import import_module
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from prefect import flow, task
 from prefect.artifacts import create_table_artifact
@@ -13,11 +13,14 @@ from prefect.cache_policies import NO_CACHE
 from ..lab.database import Database, open_store
 from ..lab.files import record_presence
 from ..lab.folder import REPORT, Lab, sole_writer
-from ..lab.plan import is_up_to_date, make_plan
+from ..lab.plan import Plan, is_up_to_date, make_plan
 from ..lab.state import overview_of
 from .alerts import send_alerts
 from .measuring import measure_files
 from .run import Listener, Tally
+
+if TYPE_CHECKING:
+    from ..lab.update import Findings
 
 T = TypeVar("T")
 
@@ -47,9 +50,10 @@ def process(folder: Path, dask: str | None, listener: Listener) -> Tally:
             listener.say(f"Measuring {len(plan.jobs)} file{'s' * (len(plan.jobs) > 1)}.")
         states = measure_files(database, plan, dask, listener.progress)
         record_presence(database, plan.moved)
-        if not is_up_to_date(lab, database, plan.done()):
-            _update_and_report(lab, database, plan.unreachable, listener)
-        warnings = (*plan.unreachable, *send_alerts(lab, database))
+        findings = None if is_up_to_date(lab, database, plan.done()) else _update(lab, database, plan, listener)
+        warnings = (*plan.troubles, *send_alerts(lab, database))  # before the report, which a full share could stop
+        if findings:
+            _report(findings, database, listener)
         tally = Tally(
             folder / REPORT / "index.html", states["processed"], states["waiting"], states["refused"], warnings
         )
@@ -57,12 +61,16 @@ def process(folder: Path, dask: str | None, listener: Listener) -> Tally:
     return tally
 
 
-def _update_and_report(lab: Lab, database: Database, unreachable: list[str], listener: Listener) -> None:
+def _update(lab: Lab, database: Database, plan: Plan, listener: Listener) -> "Findings":
     from ..lab.update import update  # here, so that an idle tick does not load the science
-    from ..report.site import write_report
 
     listener.say("Updating models and advice.")
-    findings = _step("update models and advice", lambda: update(lab, database, unreachable))
+    return _step("update models and advice", lambda: update(lab, database, plan.troubles))
+
+
+def _report(findings: "Findings", database: Database, listener: Listener) -> None:
+    from ..report.site import write_report
+
     listener.say("Writing the report.")
     _step("write the report", lambda: write_report(findings, database))
 

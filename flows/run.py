@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..lab.database import open_store
+from ..lab.failure import noting_failure
 from ..lab.folder import REPORT, Lab, lab_folder, sole_writer
 from ..lab.notices import undelivered
 from ..lab.plan import is_up_to_date, make_plan
@@ -46,12 +47,15 @@ def run_lab(
     """
     listener = Listener(say or (lambda message: None), progress or (lambda done, total: None))
     folder = lab_folder(folder)
-    with sole_writer(folder, lambda: listener.say("Waiting for another run of this lab to end.")):
+    with (
+        sole_writer(folder, lambda: listener.say("Waiting for another run of this lab to end.")),
+        noting_failure(folder),
+    ):
         lab = Lab.open(folder)
         with open_store(folder, create=True) as database:
             plan = make_plan(lab, database)
             if is_up_to_date(lab, database, plan) and not undelivered(database, lab.settings.notify):
-                return Tally(folder / REPORT / "index.html", warnings=tuple(plan.unreachable))
+                return Tally(folder / REPORT / "index.html", warnings=tuple(plan.troubles))
         listener.say("Starting Prefect.")
         with prefect_server(folder, meanwhile=lambda: import_module(".process", __package__).warm_up()):
             from .process import process_now

@@ -63,6 +63,17 @@ def logging_to_file(path: Path) -> Iterator[None]:
             handler.close()
 
 
+def trim_server_log(lab: Path) -> None:
+    """The server of `watch` appends to it for years."""
+    with suppress(OSError):
+        if (log := _server_log(lab, lasting=True)).stat().st_size > LOG_BYTES:
+            log.write_bytes(log.read_bytes()[-LOG_BYTES // 2 :])
+
+
+def _server_log(lab: Path, lasting: bool) -> Path:
+    return lab / WORKSPACE / ("server-watch.log" if lasting else "server.log")
+
+
 def _check_health(url: str) -> None:
     from prefect import get_client
 
@@ -84,7 +95,7 @@ def _flush() -> None:
 def _own_server(lab: Path, port: int | None, meanwhile: Callable[[], object]) -> Iterator[str]:
     """Its database is new each time and goes with it: Prefect's records cannot grow, or be left torn by a kill."""
     lasting, port = port is not None, _free_port(port or 0)
-    url, cache, log = f"http://{HOST}:{port}/api", _cache(), lab / WORKSPACE / f"server{'-watch' * lasting}.log"
+    url, cache, log = f"http://{HOST}:{port}/api", _cache(), _server_log(lab, lasting)
     home = Path(tempfile.mkdtemp(prefix=f"elute-server-{os.getpid()}-", dir=cache))
     for name in ("NO_PROXY", "no_proxy"):
         if HOST not in (hosts := os.environ.get(name) or os.environ.get(name.swapcase(), "")):

@@ -18,12 +18,13 @@ from tzlocal import get_localzone_name
 
 from ..lab.database import open_store
 from ..lab.digest import short_name
+from ..lab.failure import noting_failure
 from ..lab.folder import WORKSPACE, Lab
 from ..pipeline.errors import InputError
 from .housekeeping import tidy
 from .process import process
 from .run import Listener
-from .server import logging_to_file, prefect_server
+from .server import logging_to_file, prefect_server, trim_server_log
 
 
 def watch_lab(
@@ -56,12 +57,14 @@ def tick(folder: str, dask: str | None = None) -> None:
     """Each runs in a process of its own, so that years of them leak nothing."""
     with logging_to_file(Path(folder, WORKSPACE, "tick.log")):
         try:
-            tally = process(Path(folder), dask, Listener(lambda message: None, lambda done, total: None))
+            with noting_failure(Path(folder)):
+                tally = process(Path(folder), dask, Listener(lambda message: None, lambda done, total: None))
         except Exception as error:
             _log(str(error))
             raise
         finally:
             tidy()
+            trim_server_log(Path(folder))
         if tally.processed or tally.waiting or tally.refused:
             _log(str(tally))
         for warning in tally.warnings:

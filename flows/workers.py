@@ -12,12 +12,15 @@ from typing import Any, Protocol
 
 import loky
 import psutil
+from loky.process_executor import ShutdownExecutorError
 
 from ..lab.digest import VERSION
 from ..lab.files import Outcome
-from ..lab.plan import Job, Recipes
+from ..lab.plan import Job
+from ..lab.recipes import Recipes
 from ..pipeline.errors import InputError
 
+HUNG_SECONDS = 1800
 CLUSTER_PATIENCE_SECONDS = 30
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -63,10 +66,11 @@ class _Cores:
     def measure(self, jobs: Sequence[Job], recipes: Recipes) -> list[Outcome]:
         pool = self._pool
         try:
-            return list(pool.submit(_take_in, jobs, recipes).result())
-        except loky.BrokenProcessPool:
+            return list(pool.submit(_take_in, jobs, recipes).result(timeout=HUNG_SECONDS))
+        except (loky.BrokenProcessPool, ShutdownExecutorError, TimeoutError):
             with self._lock:
                 if self._pool is pool:
+                    pool.shutdown(kill_workers=True)
                     self._pool = self._start()
             raise WorkerDied from None
 

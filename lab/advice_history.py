@@ -1,6 +1,7 @@
 """Every piece of advice that was ever given, with the runs that it rested on."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -25,13 +26,21 @@ class PastAdvice:
 
 
 def record_advice(database: Database, goal: str, entry: dict[str, Any], measurements: Sequence[int]) -> None:
-    """Advice that is only computed again, as after a kill, is not recorded again."""
+    """Advice that differs from the last only by under 2 % in its value is the same advice, and is not recorded."""
+    for last in past_advice(database, goal, 1):
+        if _settings(last.entry) == _settings(entry) and math.isclose(
+            last.entry["value"], entry["value"], rel_tol=0.02
+        ):
+            return
     groups = groupby(enumerate(measurements), lambda pair: pair[1] - pair[0])
     stretches = [[numbers[0], numbers[-1]] for _, group in groups for numbers in [[number for _, number in group]]]
     row = (json.dumps(entry), json.dumps(stretches))
-    latest = "SELECT value, measurements FROM advice WHERE goal = ? ORDER BY id DESC LIMIT 1"
-    if database.execute(latest, (goal,)).fetchone() != row:
-        database.execute("INSERT INTO advice VALUES (NULL, ?, ?, ?, ?, ?)", (goal, now(), VERSION, *row))
+    database.execute("INSERT INTO advice VALUES (NULL, ?, ?, ?, ?, ?)", (goal, now(), VERSION, *row))
+
+
+def _settings(entry: dict[str, Any]) -> list[object]:
+    keys = ("phi", "temperature", "ph", "flow_ml_min", "x_acn", "x_meoh", "columns", "criterion", "change", "met")
+    return [run.get(key) for run in (entry, *entry.get("runs", ())) for key in keys]
 
 
 def past_advice(database: Database, goal: str, most: int = -1) -> list[PastAdvice]:

@@ -5,15 +5,17 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from ..pipeline.errors import explained
 from ..pipeline.health.assess import assess
 from ..pipeline.health.declarations import Column
-from ..pipeline.health.findings import Health
+from ..pipeline.health.findings import Health, Standard
 from ..pipeline.health.history import History, Injection
+from .catalogue import Catalogue
 from .database import Database
 from .digest import digest
 from .identity import columns_in
 from .measurements import Summary, peaks_of
-from .runs import Catalogue, LabRun
+from .runs import LabRun
 from .settings import Settings, toml_key
 
 
@@ -40,7 +42,13 @@ class Columns:
     def health(self, name: str) -> Health:
         if name not in self.assessed:
             donor = self.donor(name)
-            self.assessed[name] = assess(self._history(name), self.health(donor).new_model if donor else None)
+            history, like = self._history(name), self.health(donor).new_model if donor else None
+            try:
+                self.assessed[name] = assess(history, like)
+            except Exception as error:  # one column must not stop the lab
+                unnamed = tuple(Standard(run.file, (None,) * len(run.peaks)) for run in history.standards)
+                reason = f"it could not be assessed: {explained(error)}"
+                self.assessed[name] = Health(name, history.use, "watch", (reason,), standards=unnamed)
         return self.assessed[name]
 
     def donor(self, name: str) -> str | None:
@@ -150,6 +158,4 @@ def why_unusable(standard: LabRun, settings: Settings, catalogue: Catalogue) -> 
             return f"no {what} is given; name it in sequence.csv"
         if name not in declared:
             return f"the {what} {name} is not declared; add [{what}s.{toml_key(name)}] to elute.toml, or mend the name"
-    if standard.id in catalogue.unplaced:
-        return "it has no date, so its place among the column's runs is unknown; list it in sequence.csv"
-    return None
+    return catalogue.unplaced.get(standard.id)

@@ -10,6 +10,7 @@ from ..pipeline.arrays import Floats, Integers
 from ..pipeline.run import Spectra, Trace, VendorPeak
 from ..pipeline.signal.peak import Measurement, Outline
 
+LARGEST_VALUE = 1e30  # well within single precision
 TRACE_POINTS = 24_000
 OUTLINE_POINTS = 48
 MAP_SHAPE = (600, 100)

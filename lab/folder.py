@@ -1,8 +1,9 @@
 """A lab's folder: making one, and opening it with its settings and sequence."""
 
 import os
+import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -70,6 +71,11 @@ def write_whole(path: Path, text: str) -> None:
     draft = path.with_name(f".{path.name}.draft")
     try:
         draft.write_text(text, encoding="utf-8")
+        for pause in (0.05, 0.2, 1, 3):  # Windows refuses while a browser or a virus scanner has the old one open
+            with suppress(PermissionError):
+                draft.replace(path)
+                return
+            time.sleep(pause)
         draft.replace(path)
     except OSError as error:
         draft.unlink(missing_ok=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..pipeline.errors import InputError
+from ..pipeline.errors import InputError, explained
 from ..pipeline.health.declarations import Instrument
 from ..pipeline.optimise.goal import Goal
 from ..pipeline.optimise.result import Advice
@@ -64,9 +64,9 @@ def update_goals(
                 advised[name] = _solve(problem, columns)
                 entry = advised[name].entry
             results[name] = Result(key, {"problem": digest(problem), "advice": entry})
-        except InputError as error:
+        except Exception as error:  # one goal must not stop the lab
             results[name] = Result(
-                key, {"problem": None, "advice": _NO_CONDITIONS | {"summary": f"No advice: {error}."}}
+                key, {"problem": None, "advice": _NO_CONDITIONS | {"summary": f"No advice: {explained(error)}."}}
             )
     return results, advised
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import PureWindowsPath
 
 from .patterns import fields_in_name
-from .sequence import Label, role_of
+from .sequence import Label, folded, role_of
 from .settings import Settings
 
 
@@ -41,7 +41,7 @@ def columns_in(name: str, settings: Settings) -> list[str]:
 def declared_name(name: str | None, declared: Collection[str]) -> str | None:
     if name is None or name in declared:
         return name
-    return next((known for known in declared if known.casefold() == name.casefold()), None)
+    return next((known for known in declared if folded(known) == folded(name)), None)
 
 
 def _choose(declared: Collection[str], typed: str | None, header: str | None, named: str | None) -> str | None:

@@ -1,9 +1,12 @@
 """Finding the files in a lab's input folders. They are only ever read."""
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from fnmatch import translate
+from functools import cache
+from itertools import accumulate
 from pathlib import Path
 
 from ..parsers.source import is_run_folder
@@ -11,6 +14,7 @@ from .folder import MODELS, REPORT, SEQUENCE, SETTINGS, STORE, Lab
 
 # What file managers, spreadsheets and copying tools leave beside the real files.
 _LITTER = (".*", "~$*", "thumbs.db", "desktop.ini", "*.tmp", "*.part", "*.partial", "*.crdownload", "*.lnk")
+_LITTER += ("system volume information", "$recycle.bin", "lost+found")
 
 
 @dataclass(frozen=True)
@@ -25,17 +29,19 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Scan:
-    """`unreachable` has a message for each folder that could not be listed."""
+    """`unreachable` has a message for each input folder and path below it that could not be listed."""
 
     arrivals: list[Arrival]
-    unreachable: list[str]
+    unreachable: dict[tuple[str, str], str]
+
+    def covers(self, folder: str, file: str) -> bool:
+        """Whether this file would have been found if it were there."""
+        return not any(folder == blind and file.startswith(prefix) for blind, prefix in self.unreachable)
 
 
 def scan(lab: Lab) -> Scan:
-    found = Scan([], [])
-    inputs = lab.settings.inputs
+    found, inputs = Scan([], {}), lab.settings.inputs
     seen = {lab.folder / name for name in (SETTINGS, SEQUENCE, REPORT, MODELS)} | set(lab.folder.glob(f"{STORE}*"))
-    ignored = [pattern.casefold().replace("\\", "/") for pattern in inputs.ignore]
 
     def walk(folder: str, directory: Path, prefix: str) -> Iterator[Arrival]:
         try:
@@ -43,18 +49,17 @@ def scan(lab: Lab) -> Scan:
             if real in seen:  # the lab's own report, a link that loops, or one input folder inside another
                 return
             seen.add(real)
-            with os.scandir(real) as listing:
-                entries = sorted(listing, key=lambda entry: entry.name)
+            paths = sorted(real.iterdir(), key=lambda path: path.name)
         except OSError as error:
-            found.unreachable.append(f"{directory}: {error.strerror}; its runs so far are kept")
+            found.unreachable[folder, prefix] = f"{directory}: {error.strerror}; its runs so far are kept."
             return
-        for entry in entries:
-            file, path = prefix + _printable(entry.name), Path(entry.path)
-            if _is_ignored(file, ignored) or (real == lab.folder and path in seen):
+        for path in paths:
+            file = prefix + _printable(path.name)
+            if is_ignored(file, inputs.ignore) or path in seen:
                 continue
-            if entry.is_dir() and not is_run_folder(path):
+            if os.path.isdir(path) and not is_run_folder(path):  # noqa: PTH112 (Path's own can raise)
                 yield from walk(folder, path, file + "/")
-            elif (entry.is_file() or entry.is_dir()) and (stamp := stamp_of(path)):
+            elif stamp := stamp_of(path):
                 yield Arrival(folder, file, path, stamp)
 
     for folder in inputs.folders:
@@ -67,12 +72,17 @@ def _printable(name: str) -> str:
     return name if name.isascii() else os.fsencode(name).decode("utf-8", "backslashreplace")
 
 
-def _is_ignored(file: str, patterns: list[str]) -> bool:
-    file = file.casefold()
-    name = file.rpartition("/")[2]
-    return any(fnmatchcase(name, pattern) for pattern in _LITTER) or any(
-        fnmatchcase(name, pattern) or fnmatchcase(file, pattern) for pattern in patterns
-    )
+def is_ignored(file: str, patterns: tuple[str, ...]) -> bool:
+    """A pattern may fit a file's name or path, or that of any folder above it."""
+    names = file.split("/")
+    paths = accumulate(names, lambda above, name: f"{above}/{name}")
+    return any(map(_any_of((*_LITTER, *patterns)).match, names)) or any(map(_any_of(patterns).match, paths))
+
+
+@cache
+def _any_of(patterns: tuple[str, ...]) -> re.Pattern[str]:
+    options = (translate(pattern.replace("\\", "/").rstrip("/")) for pattern in ("", *patterns))
+    return re.compile("|".join(options), re.IGNORECASE)
 
 
 def stamp_of(path: Path) -> str | None:

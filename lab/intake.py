@@ -1,5 +1,6 @@
 """Reading and measuring files. This runs in workers, and never touches the store."""
 
+import errno
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,17 +11,19 @@ import numpy as np
 from ..parsers import read
 from ..parsers.registry import parse
 from ..parsers.source import Source, load
-from ..pipeline.errors import IncompleteFile, InputError
+from ..pipeline.errors import IncompleteFile, InputError, explained
 from ..pipeline.run import Run, Trace
 from ..pipeline.signal.measure import measure
 from ..pipeline.spectra.purity import flag_impure
-from .curves import pack
+from .curves import LARGEST_VALUE, pack
 from .files import Outcome
-from .inbox import stamp_of
 from .measurements import Measured, Summary
-from .plan import Job, Recipes
+from .plan import Job
+from .recipes import Recipes
 from .sequence import Label
 
+# What the netCDF library may say of a damaged file, such as EPERM and EINVAL, is left out.
+_PASSING = set(errno.errorcode) - {errno.EPERM, errno.EINVAL, errno.E2BIG, errno.EFAULT}
 _BAR = {"bar": 1.0, "mpa": 10.0, "kpa": 0.01, "psi": 0.0689476, "kgfcm2": 0.980665}
 
 
@@ -32,31 +35,26 @@ def take_in(jobs: Sequence[Job], recipes: Recipes) -> list[Outcome]:
 
 def _attempt(job: Job, recipes: Recipes, blanks: dict[Path, Run]) -> Outcome:
     done = Outcome(job.arrival, job.attempt, "processed")
-    source = None
     try:
-        source = load(job.arrival.path)
-        outcome = replace(done, measured=_measure(source, job, recipes, blanks))
+        return replace(done, measured=_measure(load(job.arrival.path), job, recipes, blanks))
     except Exception as error:
-        outcome = _failure(done, error, loaded=source is not None)
-    stamp = stamp_of(job.arrival.path)
-    if stamp != job.arrival.stamp:
-        reason = "it is still being written" if stamp else "it could not be reached when its turn came"
-        return replace(done, state="waiting", reason=reason, try_again=True)
-    return outcome
+        return _failure(done, error)
 
 
-def _failure(outcome: Outcome, error: Exception, loaded: bool) -> Outcome:
+def _failure(outcome: Outcome, error: Exception) -> Outcome:
+    """What is this computer's trouble, and not the file's, is tried again."""
     for cause in (error, error.__context__):
         if isinstance(cause, MemoryError):
             return replace(outcome, state="waiting", reason="there was not enough memory for it", try_again=True)
-        if isinstance(cause, OSError) and not loaded:
-            reason = f"it cannot be read for now ({cause.strerror}); another program may have it open"
-            return replace(outcome, state="waiting", reason=reason, try_again=True)
-    if isinstance(error, InputError):
-        own_file = error.file in (None, str(outcome.arrival.path))
-        reason = str(InputError(error.cause, None if own_file else error.file, error.place))
-        return replace(outcome, state="waiting" if isinstance(error, IncompleteFile) else "refused", reason=reason)
-    return replace(outcome, state="refused", reason=f"Elute failed on it ({type(error).__name__}: {error})")
+        if isinstance(cause, OSError) and cause.errno in _PASSING:
+            return replace(
+                outcome, state="waiting", reason=f"it cannot be read for now ({cause.strerror})", try_again=True
+            )
+    if isinstance(error, InputError) and error.file == str(outcome.arrival.path):
+        error = type(error)(error.cause, place=error.place)
+    return replace(
+        outcome, state="waiting" if isinstance(error, IncompleteFile) else "refused", reason=explained(error)
+    )
 
 
 def _measure(source: Source, job: Job, recipes: Recipes, blanks: dict[Path, Run]) -> Measured | None:
@@ -64,13 +62,17 @@ def _measure(source: Source, job: Job, recipes: Recipes, blanks: dict[Path, Run]
     options = recipes.settings.inputs.read_options
     run = parse(source, options)
     header = Label(run.instrument, run.column, run.method, run.sample, acquired=run.acquired)
-    recipe = recipes.for_run(job.arrival.file, job.row, header)
+    recipe = recipes.for_run(job.arrival.file, job.row, header, source.sha256)
+    if recipe.trouble:
+        raise IncompleteFile(recipe.trouble)
     if job.known == (source.sha256, recipe.text):
         return None
     if recipe.blank and recipe.blank not in blanks:
         blanks[recipe.blank] = read(recipe.blank, options)
     is_the_blank = recipe.blank is not None and recipe.blank.resolve() == job.arrival.path
     measurement = measure(run, recipe.peaks, blanks[recipe.blank] if recipe.blank and not is_the_blank else None)
+    if np.abs(measurement.trace.signal).max() > LARGEST_VALUE:
+        raise InputError(f"it holds a value above {LARGEST_VALUE:g}, which no detector gives; export it again")
     if run.spectra:
         measurement = flag_impure(measurement, run.spectra)
     summary = Summary(

@@ -33,6 +33,12 @@ def record_delivery(database: Database, channel: str, notices: Sequence[Notice])
         )
 
 
+def forget_mended(database: Database) -> None:
+    """A column that is back within its limits is told of again when it next leaves them."""
+    mended = (name for name, column in saved_values(database, "column").items() if column["state"] != "fail")
+    database.executemany("DELETE FROM deliveries WHERE alert = ?", ((f"limit {name}",) for name in mended))
+
+
 def _notices(database: Database) -> Iterator[Notice]:
     for name, column in saved_values(database, "column").items():
         for alert in column["alerts"]:

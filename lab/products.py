@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..pipeline.errors import InputError
+from ..pipeline.errors import explained
 from ..pipeline.fingerprint.comparison import Comparison, compare_batch
 from ..pipeline.fingerprint.reference import Reference, build_reference
 from ..pipeline.fingerprint.scores import score_fingerprint
@@ -16,6 +16,7 @@ from .digest import digest
 from .measurements import Summary, measurement_of, to_text
 from .results import Result
 from .runs import LabRun
+from .sequence import folded
 from .settings import Settings
 
 UNNAMED = "product"
@@ -36,7 +37,7 @@ class Products:
         self, settings: Settings, runs: Sequence[LabRun], summaries: Mapping[int, Summary], database: Database
     ) -> None:
         self._summaries, self._database = summaries, database
-        self._specifications = {name.casefold(): limits for name, limits in settings.products.items()}
+        self._specifications = {folded(name): limits for name, limits in settings.products.items()}
         self._references: dict[str, Reference] = {}
         self.by_title = find_products(runs)
 
@@ -66,13 +67,13 @@ class Products:
         return results
 
     def _specification(self, title: str) -> Specification | None:
-        return self._specifications.get(self.by_title[title].name.casefold())
+        return self._specifications.get(folded(self.by_title[title].name))
 
     def _without_batches(self, title: str) -> dict[str, Any]:
         try:
             notes, trouble = list(self.reference(title).notes), None
-        except InputError as error:
-            notes, trouble = [], f"no reference can be built: {error}"
+        except Exception as error:
+            notes, trouble = [], f"no reference can be built: {explained(error)}"
         files = [run.file for run in self.by_title[title].references]
         return {"references": files, "notes": notes, "trouble": trouble, "batches": []}
 
@@ -87,15 +88,18 @@ class Products:
         }
 
     def _verdict(self, title: str, run: LabRun, trouble: str | None) -> dict[str, Any]:
+        scored = found = None
         measurement = measurement_of(self._database, run.measurement or 0)
-        scored = score_fingerprint(measurement)
-        found = None if trouble else compare_batch(measurement, self.reference(title))
+        try:
+            scored = score_fingerprint(measurement)
+            found = None if trouble else compare_batch(measurement, self.reference(title))
+        except Exception as error:  # one batch must not stop the lab
+            trouble = explained(error)
         return {
             **{key: getattr(found, key, None) for key in ("verdict", "similarity", "correlation", "strength")},
+            **{key: getattr(scored, key, None) for key in ("significant_peaks", "prominence_sum")},
             "reasons": list(found.reasons) if found else [trouble],
             "notes": list(found.notes) if found else [],
-            "significant_peaks": scored.significant_peaks,
-            "prominence_sum": scored.prominence_sum,
         }
 
 
@@ -104,10 +108,10 @@ def find_products(runs: Sequence[LabRun]) -> dict[str, Product]:
     for run in runs:
         if run.is_evidence and run.label.role == "reference":
             name, method = run.label.product or run.label.sample or UNNAMED, run.label.method
-            by_method[method].setdefault(name.casefold(), Product(name, method)).references.append(run)
+            by_method[method].setdefault(folded(name), Product(name, method)).references.append(run)
     for run in runs:
         products = by_method.get(run.label.method)
-        if products and run.is_evidence and run.label.role == "sample" and (batch_of := _product_of(run, products)):
+        if products and run.is_evidence and run.label.role == "sample" and (batch_of := product_of(run, products)):
             products[batch_of].batches.append(run)
     products_found = [product for products in by_method.values() for product in products.values()]
     names = [product.name for product in products_found]
@@ -117,9 +121,9 @@ def find_products(runs: Sequence[LabRun]) -> dict[str, Product]:
     }
 
 
-def _product_of(run: LabRun, names: Iterable[str]) -> str | None:
+def product_of(run: LabRun, names: Iterable[str]) -> str | None:
     """The one named, or else the one with whose name the sample's begins: `mate lot 12` is a batch of `mate`."""
     if run.label.product:
-        return run.label.product.casefold() if run.label.product.casefold() in names else None
-    sample = (run.label.sample or UNNAMED).casefold()
+        return folded(run.label.product) if folded(run.label.product) in names else None
+    sample = folded(run.label.sample or UNNAMED)
     return max((name for name in names if re.match(rf"{re.escape(name)}(?![^\W_])", sample)), key=len, default=None)

@@ -45,7 +45,8 @@ MIGRATIONS = [
         attempt TEXT NOT NULL,       -- digest of the settings under which it was last tried
         state TEXT NOT NULL,
         reason TEXT,
-        measurement INTEGER REFERENCES measurements,
+        measurement INTEGER REFERENCES measurements,  -- the last that succeeded
+        last_label TEXT,             -- JSON: what the run was when another injection took over its name
         UNIQUE (folder, file)
     );
 

@@ -37,9 +37,14 @@ class Label:
     line: int | None = None
 
 
+def folded(name: str) -> str:
+    """For comparing names, whatever their case and however their accents are encoded."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 def file_key(file: str) -> str:
     """A file's name as Windows compares it, so that a lab reads the same on every system."""
-    return unicodedata.normalize("NFC", file).strip().replace("\\", "/").removeprefix("./").rstrip("/").casefold()
+    return folded(file).strip().replace("\\", "/").removeprefix("./").rstrip("/")
 
 
 def role_of(word: str) -> str:
@@ -50,7 +55,7 @@ def read_sequence(path: Path, options: ReadOptions) -> tuple[dict[str, Label], t
     """The rows by `file_key`, and what the reader assumed."""
     if not path.is_file() or not path.read_bytes().strip():
         return {}, ()
-    table = read_table(path, _COLUMNS, ["file"], ReadOptions(date_order=options.date_order))
+    table = read_table(path, _COLUMNS, ["file"], options)
     labels: dict[str, Label] = {}
     for row in table.rows:
         label, file = _label(row), row.text("file")
@@ -61,7 +66,7 @@ def read_sequence(path: Path, options: ReadOptions) -> tuple[dict[str, Label], t
         first = labels.setdefault(file_key(file), label)
         if first is not label and replace(first, line=row.line) != label:
             raise row.error(f"{file} is described differently on line {first.line}; keep one of the two rows")
-    return labels, tuple(table.notes)
+    return labels, (*table.notes, *table.near_misses(_COLUMNS))
 
 
 def _label(row: Row) -> Label:

@@ -96,7 +96,7 @@ class Settings:
 def read_settings(path: Path) -> Settings:
     table = read_toml(path)
     version = table.get("version", SETTINGS_VERSION)
-    if isinstance(version, int) and version > SETTINGS_VERSION:
+    if str(version).isdecimal() and int(version) > SETTINGS_VERSION:
         raise InputError(f"version {version} is from a newer Elute; upgrade Elute", path, "version")
     settings = checked(Settings, table, path)
     try:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from .database import Database, open_store, snapshot
+from .failure import last_failure
 from .folder import lab_folder
 from .measurements import to_text
 from .results import saved_values
@@ -12,18 +13,16 @@ from .runs import saved_runs
 
 def status(folder: str | Path) -> dict[str, Any]:
     """What `elute status --json` prints."""
-    with open_store(lab_folder(folder)) as database, snapshot(database):
-        return status_of(database)
-
-
-def status_of(database: Database) -> dict[str, Any]:
+    path = lab_folder(folder)
+    with open_store(path) as database, snapshot(database):
+        listed, overview = saved_runs(database), overview_of(database)
     runs = [
         {"file": run.file, "state": run.state, "reason": run.reason, "folder": run.folder}
         | {key: getattr(run.label, key) for key in ("column", "method", "sample", "role")}
         | {"acquired": to_text(run.label.acquired), "excluded": run.excluded}
-        for run in saved_runs(database)
+        for run in listed
     ]
-    return {"runs": runs} | overview_of(database)
+    return {"runs": runs} | overview | {"warnings": [*last_failure(path), *overview["warnings"]]}
 
 
 def overview_of(database: Database) -> dict[str, Any]:

@@ -7,18 +7,21 @@ from ..parsers.model_file import model_to_json
 from ..pipeline.health.findings import Health
 from ..pipeline.retention.model import Model
 from .advice_history import record_advice
+from .catalogue import catalogue
 from .columns import Columns
 from .database import Database, now
 from .digest import short_name
 from .files import file_records
 from .folder import MODELS, Lab, write_whole
 from .goals import Advised, update_goals
-from .hints import hints_for, warnings_for
+from .hints import hints_for
 from .measurements import Summary, drop_unused_curves, summaries
+from .notices import forget_mended
 from .plan import lab_digest, report_shows
 from .products import Products
 from .results import Result, save_results, saved_results
-from .runs import LabRun, catalogue, save_runs
+from .runs import LabRun, save_runs
+from .slips import warnings_for
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Findings:
     products: Products
 
 
-def update(lab: Lab, database: Database, unreachable: list[str]) -> Findings:
+def update(lab: Lab, database: Database, troubles: list[str]) -> Findings:
     """The results are replaced in one transaction, so a reader sees the old state or the new."""
     whole = report_shows(lab, database) is None
     lab.report_mark.unlink(missing_ok=True)
@@ -52,10 +55,10 @@ def update(lab: Lab, database: Database, unreachable: list[str]) -> Findings:
     batches = products.results(saved_results(database, "product"))
     remarks = {
         "updated": now(),
-        "warnings": [*unreachable, *warnings_for(lab, listed)],
+        "warnings": [*troubles, *warnings_for(lab, listed, measured)],
         "hints": list(hints_for(lab, listed)),
     }
-    digest = lab_digest(lab, database, unreachable)
+    digest = lab_digest(lab, database, troubles)
     with database:
         save_runs(database, listed.runs)
         save_results(database, "column", states)
@@ -65,6 +68,7 @@ def update(lab: Lab, database: Database, unreachable: list[str]) -> Findings:
         save_results(database, "lab", {"update": Result(digest, remarks)})
         for name, advice in advised.items():
             record_advice(database, name, advice.entry, advice.measurements)
+        forget_mended(database)
         drop_unused_curves(database)
     return Findings(lab, digest, whole, listed.runs, measured, columns.assessed, advised, products)
 

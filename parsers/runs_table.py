@@ -3,13 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from pathlib import Path
 
 from ..pipeline.errors import InputError
 from ..pipeline.retention.conditions import Conditions, Observation, Section, section_of
 from ..pipeline.retention.programme import Programme
-from .columns import key
 from .numbers import is_missing
 from .options import ReadOptions
 from .table import Row, Table, read_table
@@ -85,13 +83,7 @@ def retained_rows(table: Table) -> list[Row]:
 
 def notes_on(table: Table) -> list[str]:
     """What the reader assumed, and each unread heading that looks like a misspelt condition."""
-    read = {table.index(name) for name in COLUMNS}
-    lacking = {key(name): name for name in _CONDITIONS if not table.has(name)}
-    return [*table.notes] + [
-        f"the column {heading!r} is ignored; if it is {lacking[near[0]]}, head it so"
-        for index, heading in enumerate(table.headings)
-        if index not in read and (near := get_close_matches(key(heading), lacking, n=1, cutoff=0.75))
-    ]
+    return [*table.notes, *table.near_misses(_CONDITIONS)]
 
 
 def _with_nominal_dead_time(every: Sequence[Conditions]) -> list[Conditions]:

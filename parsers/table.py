@@ -1,14 +1,15 @@
 """The one reader of tables that people type: sequences, tables of runs and peak tables, as CSV, TSV or xlsx."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from difflib import get_close_matches
 from pathlib import Path
 
 from ..pipeline.errors import InputError
 from . import dates, packed
-from .columns import Column, conversion, match
+from .columns import Column, conversion, key, match
 from .limits import MAX_TABLE_BYTES
 from .numbers import assumed_mark, is_missing, number, shown_mark
 from .options import ReadOptions
@@ -91,6 +92,16 @@ class Table:
     def index(self, name: str) -> int | None:
         """Where the column stands in `headings` and in each row's `cells`."""
         return self._style.columns[name].index if self.has(name) else None
+
+    def near_misses(self, names: Iterable[str]) -> list[str]:
+        """A note on each unread heading that looks like one of `names`, misspelt."""
+        read = {column.index for column in self._style.columns.values()}
+        lacking = {key(name): name for name in names if not self.has(name)}
+        return [
+            f"the column {heading!r} is ignored; if it is {lacking[near[0]]}, head it so"
+            for index, heading in enumerate(self.headings)
+            if index not in read and (near := get_close_matches(key(heading), lacking, n=1, cutoff=0.75))
+        ]
 
 
 def read_table(

@@ -60,9 +60,10 @@ def _cause(fault: Mapping[str, Any]) -> str:
         return "this key is needed"
     if fault["type"] == "value_error":
         return str(fault["ctx"]["error"])
+    typed = "" if "://" in repr(fault["input"]) else f", not {fault['input']!r}"  # an address may hold a password
     if fault["type"] in ("dataclass_type", "dict_type"):
-        return f"should be a table of keys, not {fault['input']!r}"
-    return f"{fault['msg'].replace('Input should', 'should').partition(', unable')[0]}, not {fault['input']!r}"
+        return f"should be a table of keys{typed}"
+    return f"{fault['msg'].replace('Input should', 'should').partition(', unable')[0]}{typed}"
 
 
 def _typed_keys(table: Any, location: tuple[int | str, ...], missing: bool) -> Iterator[str]:

@@ -34,3 +34,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if nearest:
         return f"did you mean {choices[nearest[0]]}?"
     return f"choose from {', '.join(choices.values())}" if choices else "none is declared"
+
+
+def explained(error: Exception) -> str:
+    """For unattended work, which goes on past any failure and reports it."""
+    return str(error) if isinstance(error, InputError) else f"Elute failed on it ({type(error).__name__}: {error})"

@@ -36,14 +36,14 @@ def product_page(title: str, product: Entry, findings: Findings) -> str:
     )
 
 
-def _compared(title: str, product: Entry, products: Products) -> Figure:
+def _compared(title: str, product: Entry, products: Products) -> Figure | None:
     """The latest two that failed, and the latest of all."""
     runs = {run.id: run for run in products.by_title[title].batches}
-    shown = dict.fromkeys(runs[batch["run"]] for batch in (*recent_failures(product)[:2], product["batches"][-1]))
+    latest = (*recent_failures(product)[:2], product["batches"][-1])
+    shown = dict.fromkeys(runs[batch["run"]] for batch in latest if batch["verdict"])
     reference = products.reference(title)
-    return Figure(
-        [batch_panel(products.comparison(title, run), reference, run.label.sample or run.file) for run in shown]
-    )
+    panels = [batch_panel(products.comparison(title, run), reference, run.label.sample or run.file) for run in shown]
+    return Figure(panels) if panels else None
 
 
 def trend_figure(batches: Sequence[Entry], limits: Limits) -> Figure:

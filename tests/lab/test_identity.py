@@ -88,3 +88,12 @@ def test_a_declaration_that_has_no_effect_is_pointed_out(bench):
     warnings = "\n".join(status(bench.folder)["warnings"])
     for words in ("run1.cdf", "[mixtures.mixx]", "[methods.iso33]", "run7.cdf", "line 4"):
         assert words in warnings
+
+
+def test_an_undated_run_follows_a_row_that_gives_the_day_alone(bench):
+    t = time_axis(3)
+    bench.inject()
+    bench.edit("sequence.csv", "standard,", "standard,2025-12-01")
+    write_csv(bench.inbox / "next.csv", t, peak(t, 1, 0.03, 1))
+    bench.append("sequence.csv", "next.csv,,c1,,,,\n")
+    assert order(bench) == ["run1.cdf", "next.csv"]

@@ -9,10 +9,10 @@ import pytest
 
 from elute.lab import export, status
 from elute.lab.database import open_store
+from elute.lab.files import file_records, record_outcomes
 from elute.lab.folder import Lab
 from elute.lab.intake import take_in
 from elute.lab.plan import make_plan
-from elute.pipeline import InputError
 from elute.sample_data.chromatograph import peak, time_axis
 from elute.sample_data.exports import write_csv
 from support.labs import Bench, peak_table, process
@@ -65,11 +65,13 @@ def test_bad_files_are_listed_and_stop_nothing(bench):
 def test_a_file_that_grows_after_the_scan_waits(bench):
     t = time_axis(4)
     write_csv(bench.inbox / "a.csv", t, peak(t, 2, 0.03, 5))
-    with open_store(bench.folder) as database:
+    with open_store(bench.folder, create=True) as database:
         plan = make_plan(Lab.open(bench.folder), database)
-    bench.append("inbox/a.csv", "4.00333,0\n")
-    (outcome,) = take_in(plan.jobs, plan.recipes)
-    assert (outcome.state, outcome.reason, outcome.measured) == ("waiting", "it is still being written", None)
+        bench.append("inbox/a.csv", "4.00333,0\n")
+        record_outcomes(database, take_in(plan.jobs, plan.recipes))
+        (record,) = file_records(database)
+    assert (record.state, record.reason, record.measurement) == ("waiting", "it is still being written", None)
+    assert process(bench.folder) == ["a.csv"]
 
 
 def test_a_changed_file_is_measured_again_even_with_its_old_size_and_date(bench):
@@ -99,12 +101,17 @@ def test_a_copy_or_a_new_name_is_counted_once(bench):
     assert "same content as run1.cdf" in runs(bench)["a copy.cdf"]["reason"]
 
 
-def test_a_renamed_file_keeps_its_row_of_the_sequence(bench):
+def test_a_renamed_file_keeps_its_row_of_the_sequence_and_its_methods_settings(bench):
     bench.inject()
     process(bench.folder)
     (bench.inbox / "run1.cdf").rename(bench.inbox / "other.cdf")
+    bench.append("elute.toml", "[methods.iso35.peaks]\nstart_min = 3.5\n")
     process(bench.folder)
-    assert status(bench.folder)["columns"]["c1"]["injections"] == 1
+    assert [(row["file"], row["column"], round(row["t_r_min"])) for row in export(bench.folder)] == [
+        ("other.cdf", "c1", 4),
+        ("other.cdf", "c1", 5),
+    ]
+    assert status(bench.folder)["warnings"] == []
 
 
 @pytest.mark.parametrize("mount_point_stays", [False, True])
@@ -154,9 +161,17 @@ def test_a_methods_blank_is_subtracted(bench):
     bench.append("elute.toml", '[methods.g]\nblank = "blank.csv"\n')
     process(bench.folder)
     assert [row["area"] for row in export(bench.folder) if row["file"] == "a.csv"] == pytest.approx([5], rel=0.01)
-    bench.edit("elute.toml", "blank.csv", "none.csv")
-    with pytest.raises(InputError, match=r"methods\.g\.blank: none\.csv is in no input folder"):
-        process(bench.folder)
+    (bench.inbox / "blank.csv").unlink()
+    write_csv(bench.inbox / "b.csv", t, ghost + noise[1])
+    bench.append("sequence.csv", "b.csv,,,g,,,\n")
+    bench.inject()
+    process(bench.folder)
+    assert [runs(bench)[file]["state"] for file in ("a.csv", "b.csv", "run1.cdf")] == [
+        "processed",
+        "waiting",
+        "processed",
+    ]
+    assert "methods.g.blank" in status(bench.folder)["warnings"][0]
 
 
 def test_the_lab_itself_can_be_the_input_folder(tmp_path):

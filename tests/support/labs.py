@@ -58,7 +58,7 @@ def process(folder, report=True):
             return None
         record_outcomes(database, take_in(plan.jobs, plan.recipes))
         record_presence(database, plan.moved)
-        findings = update(lab, database, plan.unreachable)
+        findings = update(lab, database, plan.troubles)
         if report:
             write_report(findings, database)
     return [job.arrival.file for job in plan.jobs]
