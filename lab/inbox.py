@@ -13,8 +13,10 @@ from ..parsers.source import is_run_folder
 from .folder import MODELS, REPORT, SEQUENCE, SETTINGS, STORE, Lab
 
 # What file managers, spreadsheets and copying tools leave beside the real files.
-_LITTER = (".*", "~$*", "thumbs.db", "desktop.ini", "*.tmp", "*.part", "*.partial", "*.crdownload", "*.lnk")
-_LITTER += ("system volume information", "$recycle.bin", "lost+found")
+_LITTER = (
+    *(".*", "~$*", "thumbs.db", "desktop.ini", "*.tmp", "*.part", "*.partial", "*.crdownload", "*.lnk"),
+    *("system volume information", "$recycle.bin", "lost+found"),
+)
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,7 @@ def test_old_advice_keeps_its_runs_when_they_are_measured_again(lab):
     lab.append("elute.toml", "[methods.iso35.peaks]\noverlap = 'drop'\nmin_height = 1\n")
     process(lab.folder)
     lab.inject()
+    lab.edit("elute.toml", "max_time_min = 10", 'max_time_min = 10\ncriterion = "min_resolution"')
     process(lab.folder)
     page = words_of(lab.folder, "goal-quick.html")
     assert "4 runs" in page and "3 runs" in page and "replaced" not in page

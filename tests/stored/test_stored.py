@@ -1,0 +1,39 @@
+"""What each released version of the formats stored still opens, whole. The samples are never regenerated.
+
+Each folder is a lab of three simulated standards, at phi 0.35, 0.30 and 0.40, whose files have been archived.
+"""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from elute.lab import export, status
+from elute.lab.advice_history import past_advice
+from elute.lab.database import open_store
+from elute.parsers import read_model
+from elute.pipeline import Conditions, Programme, predict
+from support.labs import process
+
+TIMES = {"uracil": 1.55, "early": 3.05, "middle": 3.95, "late": 5.15}
+
+
+@pytest.fixture(params=sorted(Path(__file__).parent.glob("v*")), ids=lambda folder: folder.name)
+def lab(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "lab")
+
+
+@pytest.mark.parametrize("run_first", [False, True])
+def test_the_lab_opens_with_its_peaks_and_advice(lab, run_first):
+    if run_first:
+        process(lab)
+    times = {row["solute"]: row["t_r_min"] for row in export(lab) if row["file"] == "run1.cdf"}
+    assert times == pytest.approx(TIMES, rel=0.005)
+    assert status(lab)["goals"]["g"]["phi"] == pytest.approx(0.30, abs=0.01)
+    with open_store(lab) as database:
+        assert past_advice(database, "g")[-1].measurements == [1, 2, 3]
+
+
+def test_the_model_file_predicts_as_it_did(lab):
+    prediction = predict(read_model(lab / "model.json"), Conditions(phi=Programme.parse(0.35)))
+    assert sorted(prediction.t_r_min) == pytest.approx(list(TIMES.values())[1:], rel=0.005)
