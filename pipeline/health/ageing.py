@@ -75,11 +75,12 @@ def fit_ageing(probes: Sequence[Probe], phi_range: Range, terms: int | None = No
 
     doubt = misfit * np.linalg.inv(powers[:, : max(count, 1)].T @ powers[:, : max(count, 1)])
     delta, alpha1, alpha2 = np.append(fits[count].values[:count], np.zeros(3 - count)).tolist()
+    known = phi[fresh] if most > 1 else phi[fresh].mean()  # in one gradient, a slope looks like the solutes' own drifts
     return Ageing(
         delta,
         alpha1,
         alpha2,
-        phi_range=_safe_range((float(phi[fresh].min()), float(phi[fresh].max())), phi_range, alpha2, doubt),
+        phi_range=_safe_range((float(known.min()), float(known.max())), phi_range, alpha2, doubt),
         covariance=tuple(map(tuple, doubt.tolist())),
         offsets={name: drift for name, drift in zip(names, drifts.tolist(), strict=True) if drift},
         offset_sds=dict(zip(names, drift_sds.tolist(), strict=True)),

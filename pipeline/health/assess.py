@@ -26,6 +26,7 @@ _RECENT_RUNS, _RECENT_SHARE = 12, 0.1  # of the standards: the larger holds a ro
 _RECENT_USE = 100  # injections, or the later half of the column's life
 _ROUTINE_RUNS = 3
 _SPECTRUM_RUNS = 50
+_UNREAD = "none of its solutes could be named"
 
 
 def assess(history: History, like: ColumnModel | None = None) -> Health:
@@ -50,7 +51,8 @@ def assess(history: History, like: ColumnModel | None = None) -> Health:
     left, first_limit = min(endings, key=lambda ending: ending[0][1]) if endings else (None, None)
     standards = _standards(history, tracks.in_hindsight, watched, new)
     spectra, wavelengths = _mean_spectra(history, tracks.in_hindsight)
-    state, reasons = state_of(alerts, courses, methods, history.use)
+    unread = {standard.file for standard in standards if standard.kept_out == _UNREAD}
+    state, reasons = state_of(alerts, courses, methods, unread, history.use)
     return Health(
         name=history.name,
         use=history.use,
@@ -118,9 +120,9 @@ def _standards(
         reason = spoilt.get(place)
         if run.mixture not in history.mixtures:
             reason = f"the mixture {run.mixture} is not declared"
-        elif not naming.peak_of:
-            reason = "none of its peaks could be named"
-        elif run.file in new.strays and run.file not in new.files:
+        elif naming.peak_of.keys() <= {history.mixtures[run.mixture].marker}:
+            reason = _UNREAD
+        elif run.file in new.refused:
             reason = "its retention disagrees with the model of the other runs"
         standards.append(Standard(run.file, naming.names(len(run.peaks)), naming.doubts, reason))
     return tuple(standards)

@@ -43,6 +43,7 @@ class Evidence:
     ln_areas: Floats
     area_variances: Floats
     stranger_scores: Floats
+    other_sample_score: float  # for a peak, if the vial held something else
     any_area_scores: Floats  # for a solute whose area is not yet known
     mean: Floats
     covariance: Floats
@@ -59,6 +60,7 @@ class Verdict(NamedTuple):
     within: Floats
     alone: Floats
     starts: Floats
+    log_odds: float  # that these are the mixture's peaks at all, and not those of some other sample
 
 
 class _Stories(NamedTuple):
@@ -193,5 +195,13 @@ def _verdict(stories: _Stories, evidence: Evidence) -> Verdict:
     areas = np.where(inside, evidence.solute_areas, 0)
     alone = inside & ((inside.sum(axis=2, keepdims=True) == 1) | (areas > _DOMINANT * areas.sum(axis=2, keepdims=True)))
     return Verdict(
-        np.tensordot(weights, inside, 1), np.tensordot(weights, alone, 1), weights @ np.eye(starts)[stories.start]
+        *(np.tensordot(weights, inside, 1), np.tensordot(weights, alone, 1), weights @ np.eye(starts)[stories.start]),
+        log_odds=float(np.logaddexp.reduce(score) - _other_sample_score(evidence)),
     )
+
+
+def _other_sample_score(evidence: Evidence) -> float:
+    """The story in which every peak but the marker is a stranger, and there are as many strangers as that."""
+    scores = np.maximum(evidence.stranger_scores, evidence.other_sample_score)
+    but_marker = scores.sum() - np.append(scores, 0.0)[evidence.markers]
+    return float(np.logaddexp.reduce(evidence.start_scores + but_marker))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from ..arrays import Floats, Integers
 from ..signal.peak import Peak
@@ -19,6 +20,7 @@ from .series import Series
 _SURE, _CORNERED, _PRESENT, _POSSIBLE = 0.997, 0.98, 0.3, 0.002
 _SPARE_PEAKS = 8  # weighed beyond two for each solute
 _NO_MARKER = 0.01  # that a declared marker is not among the peaks
+_WRONG_VIAL = 0.0005  # that a run is of some other sample
 _SCALES = np.exp(np.linspace(-1.8, 1.8, 19))  # of the declared times, tried on a column that has no marker
 _RESIZED = 0.005  # the chance of each of those
 _MOST_STARTS = 6
@@ -54,6 +56,9 @@ def identify(memory: Memory, series: Series, run: Injection, given: Mapping[str,
     verdict = assign(_evidence(memory, series, run, peaks, free, starts))
     if not given and verdict.within.sum() < len(free) / 2 - 0.1:  # so few matches may be chance
         return Naming(), None
+    if not given:
+        right_vial = expit(verdict.log_odds - math.log(_WRONG_VIAL))
+        verdict = verdict._replace(within=right_vial * verdict.within, alone=right_vial * verdict.alone)
     naming = _naming(verdict, starts.markers, places, [memory.solutes[j] for j in free], memory.marker)
     return replace(naming, peak_of={**naming.peak_of, **given}), float(starts.dead_times[verdict.starts.argmax()])
 
@@ -75,6 +80,7 @@ def _evidence(
         ln_areas=np.log([peak.area for peak in peaks]),
         area_variances=_area_variances(peaks),
         stranger_scores=_stranger_scores(memory, series, run, peaks),
+        other_sample_score=math.log(len(free) / math.e / _LN_TIME_SPAN / _LN_AREA_SPAN),
         any_area_scores=np.log(np.where(among_largest, 1, _OUT_OF_PLACE) / _LN_AREA_SPAN),
         mean=mean[free],
         covariance=covariance[free][:, free],

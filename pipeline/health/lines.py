@@ -41,13 +41,17 @@ class Line:
         return math.hypot(self.level_sd, self.slope_sd * (use - self.centre) if self.credible_slope else self.level_sd)
 
 
-def stretches(uses: Floats, values: Floats, noise: float) -> list[Line]:
-    """In order, by binary segmentation. NaN is passed over. `noise` is the scatter to assume of a few runs."""
+def stretches(uses: Floats, values: Floats, noise: float, eager: bool = False) -> list[Line]:
+    """In order, by binary segmentation. NaN is passed over. `noise` is the scatter to assume of a few runs.
+
+    If `eager`, even four runs may be broken in two. That gives a level that does not lag, but no rate to forecast by.
+    """
     seen = np.isfinite(values)
+    shortest = int(np.clip(seen.sum() // 2, _SHORTEST_FIRST, _SHORTEST_LAST)) if eager else _SHORTEST_LAST
     waiting, lines = [(uses[seen], values[seen])] if seen.any() else [], []
     while waiting:
         x, y = waiting.pop()
-        if cut := _best_break(x, y, noise):
+        if cut := _best_break(x, y, noise, shortest):
             waiting += [(x[cut:], y[cut:]), (x[:cut], y[:cut])]
         else:
             lines.append(_line(x, y, noise)[0])
@@ -93,12 +97,12 @@ def _effective_sd(residuals: Floats, fitted: int, noise: float) -> float:
     return math.sqrt(squares / (max(len(residuals) - fitted, 0) + 2) * (1 + correlation) / (1 - correlation))
 
 
-def _best_break(x: Floats, y: Floats, noise: float) -> int:
-    if len(x) < _SHORTEST_FIRST + _SHORTEST_LAST:
+def _best_break(x: Floats, y: Floats, noise: float, shortest_last: int) -> int:
+    if len(x) < _SHORTEST_FIRST + shortest_last:
         return 0
     whole = _line(x, y, noise)[1]
     gains = _explained(x, whole)[:-1] + _explained(x[::-1], whole[::-1])[-2::-1]
-    cut = _SHORTEST_FIRST + int(gains[_SHORTEST_FIRST - 1 : len(x) - _SHORTEST_LAST].argmax())
+    cut = _SHORTEST_FIRST + int(gains[_SHORTEST_FIRST - 1 : len(x) - shortest_last].argmax())
     later, errors = _line(x[cut:], y[cut:], noise)
     parts = np.concatenate([_line(x[:cut], y[:cut], noise)[1], errors])
     matters = np.abs(whole - parts).max() > noise

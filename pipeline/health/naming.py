@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 
 from ..signal.peak import Peak
 from .findings import Doubt
-from .history import Injection
 
 SMALL = 0.4  # of the smallest peak of the standard: anything less is no rival to it
 _MOST_SCALE, _MOST_MOVE, _MOST_OF_GAP = 0.08, 0.015, 0.15  # in ln t: all peaks, one peak, one against its nearest
@@ -52,24 +51,6 @@ def width_of(peak: Peak) -> float:
     """At half height, or a rough figure where that was not measured."""
     rough = (peak.end_min - peak.start_min) / 4
     return next(width for width in (peak.w50_min, rough, peak.t_r_min / 40) if width and 0 < width < math.inf)
-
-
-def named_by_user(run: Injection, known: Mapping[str, float]) -> tuple[dict[str, int], list[str]]:
-    """The peak that each of the user's names falls on, and a note for each that falls on none."""
-    places: dict[str, int] = {}
-    notes = []
-    for name, time in run.names.items():
-        usable = [(abs(peak.t_r_min - time), place) for place, peak in enumerate(run.peaks) if is_usable(peak)]
-        distance, place = min(usable, default=(math.inf, -1))
-        if name not in known:
-            notes.append(f'{run.file}: "{name}" is not a peak of {run.mixture}, so that name is not used')
-        elif place < 0 or not distance <= max(width_of(run.peaks[place]), 0.01 * time):
-            notes.append(f"{run.file}: there is no peak at {time:g} min to name {name}; correct the time")
-        elif place in places.values():
-            notes.append(f"{run.file}: the peak at {time:g} min has two names, so {name} is not used")
-        else:
-            places[name] = place
-    return places, notes
 
 
 class Pattern:

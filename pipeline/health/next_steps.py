@@ -56,8 +56,12 @@ def notes_on(
                 "so any ageing in between is not counted; run the standard once more under an earlier method"
             )
         yield from _on_names(readings.series, [standards[place] for place in readings.series.places])
-    if model is None and len(charted) and all(readings.series.conditions.phi for readings in charted):
-        every = [readings.series for readings in charted]
+    every = [readings.series for readings in charted]
+    unseen = {series.mixture_name for series in every} - {series.mixture_name for series in every if series.is_own}
+    for name in sorted(unseen):
+        if any(own.doubts for run, own in zip(history.standards, standards, strict=True) if run.mixture == name):
+            yield f"run {name} once under {history.mixtures[name].method}, to give the areas that tell its peaks apart"
+    if model is None and len({series.method for series in every}) == 1 and every[0].conditions.phi:
         steps = " and ".join(f"{phi:g}" for phi in compositions_to_run(every, None)[::2])
         scouting = f"at phi {steps}" if steps else "with a gradient three times as long"
         yield f"for a retention model and advice, run the standard {scouting}"
@@ -65,19 +69,22 @@ def notes_on(
         (low, high), (first, last) = model.ranges["phi"], model.ageing.phi_range
         if abs(float(model.ageing.shift((low + high) / 2))) > 0.02 and last - first < 0.8 * (high - low):
             span = f"at phi {first:.2f}" if last - first < 0.01 else f"from phi {first:.2f} to {last:.2f}"
-            yield f"ageing is known {span} only; rerun the probes at phi {low:.2f} and {high:.2f}"
+            graded = not all(series.conditions.phi.is_constant for series in every if series.conditions.phi)
+            where = "under a steep and a shallow gradient" if graded else f"at phi {low:.2f} and {high:.2f}"
+            yield f"ageing is known {span} only; rerun the probes {where}"
 
 
 def _on_dead_time(history: History, readings: Readings) -> Iterator[str]:
     series, t0_min = readings.series, float(readings.t0_min[-1])
-    if series.mixture.marker and not np.isfinite(readings.marker_min).any():
-        yield f"the marker {series.mixture.marker} was never found under {series.method}, so its dead time is assumed"
+    marker = series.mixture.marker
+    if marker and np.isfinite(readings.t_r_min).any() and not np.isfinite(readings.marker_min).any():
+        yield f"the marker {marker} was never found under {series.method}, so its dead time is assumed"
     elif readings.t0_guessed:
         yield (
             f"{series.mixture_name} has no marker, and the column's size and the flow give no dead time, so the shift "
             f"in log k is not known; add a marker, or check length_mm and diameter_mm of {history.name} and flow_ml_min"
         )
-    elif series.mixture.marker is None:
+    elif marker is None:
         volume = (t0_min - (series.conditions.t_ext_min or 0.0)) * (series.conditions.flow_ml_min or 1.0)
         yield (
             f"{series.mixture_name} has no marker, so the dead time is estimated from the column's size ({volume:.3g} "
@@ -88,8 +95,9 @@ def _on_dead_time(history: History, readings: Readings) -> Iterator[str]:
 
 
 def _on_names(series: Series, standards: Sequence[Standard]) -> Iterator[str]:
-    if not any(any(standard.names) or standard.doubts for standard in standards):
-        yield f"the peaks of {series.mixture_name} were not found under {series.method}; check their declared times"
+    if not any(own.doubts or set(own.names) - {None, series.mixture.marker} for own in standards):
+        what = "their declared times" if series.is_own else "that method, and the vial"
+        yield f"the peaks of {series.mixture_name} were not found under {series.method}; check {what}"
     elif doubts := [doubt for doubt in standards[-1].doubts if not doubt.coeluting]:
         names = ", ".join(sorted({name for doubt in doubts for name in doubt.candidates}))
         yield f"{standards[-1].file}: the peaks of {names} are in doubt; name them once, and they are followed"

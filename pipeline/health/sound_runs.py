@@ -18,8 +18,6 @@ from .ruler import Ruler
 from .series import Series, estimated_dead_time
 from .wear import Drift, drift_of
 
-_STATED = ("flow_ml_min", "temperature", "ph")
-
 
 @dataclass(frozen=True, eq=False)
 class SoundRuns:
@@ -109,21 +107,48 @@ def sound_runs(history: History, every: Sequence[tuple[Watched, Readings]]) -> t
         sound = np.asarray(np.isfinite(readings.t_r_min).any(axis=1))
         sound[list(watched.spoilt)] = False
         files = [history.standards[place].file for place in readings.series.places]
-        if readings.series.conditions.phi is None:
-            notes.append(f"declare phi under [methods.{readings.series.method}], and its runs can enter a model")
+        if lacking := _lacking(readings.series):
+            notes.append(f"declare {lacking}, and the runs under {readings.series.method} can enter a model")
         elif sound.any():
             t0_min = _dead_times(history, readings, dead_ml)
             usable.append(SoundRuns(watched, readings, np.flatnonzero(sound), files, t0_min, section))
-    for key in _STATED:
-        if len({getattr(runs.series.conditions, key) for runs in usable} - {None}) > 1:
-            silent = [runs for runs in usable if getattr(runs.series.conditions, key) is None]
-            notes += [f"declare {key} under [methods.{runs.series.method}]: other methods vary it" for runs in silent]
-            usable = [runs for runs in usable if runs not in silent]
+    for key in ("flow_ml_min", "temperature", "ph"):
+        usable, remarks = _alike_in_stating(key, usable)
+        notes += remarks
     by_readings = {runs.readings: runs for runs in usable}
     earlier = [forerunner_of(runs.readings, list(by_readings)) for runs in usable]
     return [
         replace(runs, forerunner=by_readings[own] if own else None) for runs, own in zip(usable, earlier, strict=True)
     ], notes
+
+
+def _lacking(series: Series) -> str | None:
+    """A gradient that is taken to arrive at once gives a model that fits its runs and is far out elsewhere."""
+    conditions = series.conditions
+    if conditions.phi is None:
+        return f"phi under [methods.{series.method}]"
+    if conditions.phi.is_constant or conditions.dwell_min is not None:
+        return None
+    if conditions.flow_ml_min is None:
+        return f"flow_ml_min under [methods.{series.method}]"
+    return (
+        f"dwell_ml under [instruments.{series.instrument}]" if series.instrument else "an instrument with its dwell_ml"
+    )
+
+
+def _alike_in_stating(key: str, every: list[SoundRuns]) -> tuple[list[SoundRuns], list[str]]:
+    """A method that states a temperature or pH may do so because it differs from those that do not."""
+    stated = [runs for runs in every if getattr(runs.series.conditions, key) is not None]
+    silent = [runs for runs in every if runs not in stated]
+    varied = len({getattr(runs.series.conditions, key) for runs in stated}) > 1
+    if not (stated and silent) or (key == "flow_ml_min" and not varied):
+        return every, []
+    kept = stated if varied else max(stated, silent, key=lambda group: sum(len(runs.rows) for runs in group))
+    lacking, left_out = (
+        ", ".join(dict.fromkeys(runs.series.method for runs in group))
+        for group in (silent, silent if kept is stated else stated)
+    )
+    return kept, [f"declare {key} for {lacking} as other methods do; until then no model has the runs under {left_out}"]
 
 
 def _measured_dead_volume(every: Sequence[Readings]) -> float | None:

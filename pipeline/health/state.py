@@ -1,6 +1,6 @@
 """A column's state in one word, with the reasons."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 from .courses import is_past, was_ever_met
 from .findings import Alert, Course, MethodHealth, State
@@ -9,9 +9,12 @@ _NEAR_END = 0.2  # of the injections so far
 
 
 def state_of(
-    alerts: Sequence[Alert], courses: Sequence[Course], methods: Sequence[MethodHealth], use: int
+    alerts: Sequence[Alert], courses: Sequence[Course], methods: Sequence[MethodHealth], unread: Set[str], use: int
 ) -> tuple[State, tuple[str, ...]]:
-    """A column fails on its trend, not on one run: a run may fail for the pump's or the eluent's sake."""
+    """A column fails on its trend, not on one run: a run may fail for the pump's or the eluent's sake.
+
+    `unread` has the files in which no solute could be named.
+    """
     failures, cautions = [], []
     for course in courses:
         standing = (
@@ -27,4 +30,6 @@ def state_of(
     for method in methods:
         if method.routine and method.missing:
             cautions.append(f"{', '.join(method.missing)} could not be found in {method.files[-1]}")
+        elif method.routine and method.files[-1] in unread:
+            cautions.append(f"every solute is in doubt in {method.files[-1]}")
     return "fail" if failures else "watch" if cautions else "ok", (*failures, *cautions)

@@ -27,7 +27,7 @@ _NOISE = {"dead_time": 0.002, "plates": 0.015, "pressure": 0.01}
 def todays_column(new: NewColumn, every: Sequence[SoundRuns], now: int) -> tuple[ColumnModel | None, tuple[str, ...]]:
     """The model, and the files that its ageing rests on."""
     column = new.model
-    every = [runs for runs in every if column and runs.can_be_predicted(column)]
+    every = [runs for runs in every if column and runs.can_be_predicted(column) and not new.refused >= set(runs.files)]
     if column is None or not every:
         return column, ()
     ruled = [_without_strays(runs.on(column), new.strays) for runs in every]

@@ -1,14 +1,15 @@
 """Following a standard's peaks through a column's life."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..retention.model import ColumnModel
 from .history import History, Injection
 from .identify import identify
 from .memory import Memory
-from .naming import Naming, Pattern, named_by_user
+from .naming import Naming, Pattern
 from .series import Series
+from .user_names import named_by_user
 
 _LONG_GAP = 300  # injections, in which peaks may have changed places unseen
 _REVIEWED = 12  # of a series' first runs
@@ -44,6 +45,14 @@ class _Tracker:
         self.memory, self._runs = Memory(history, first), history.standards
         self._trails: dict[Series, _Trail] = {}
 
+    def heed(self, series: Series, place: int) -> tuple[dict[str, int], list[str]]:
+        """The peaks that the user named in this run, and notes on names that look like slips."""
+        run = self._runs[place]
+        if not run.names:
+            return {}, []
+        self.catch_up()
+        return named_by_user(run, series.mixture, identify(self.memory, series, run, {})[0])
+
     def name(self, series: Series, place: int, given: dict[str, int]) -> Naming:
         run, trail = self._runs[place], self._trails.get(series)
         if trail and not given and not self._is_due(trail, run) and (naming := trail.pattern.follow(run.peaks)):
@@ -71,26 +80,29 @@ class _Tracker:
 
 def track(history: History, every: Sequence[Series]) -> Tracks:
     trackers: dict[str, _Tracker] = {}
+    given: dict[int, dict[str, int]] = {}
     namings, notes = [Naming()] * len(history.standards), []
     for place, series in sorted(((place, s) for s in every for place in s.places), key=lambda pair: pair[0]):
         if series.mixture_name not in trackers:
             trackers[series.mixture_name] = _Tracker(history, series)
-        given, remarks = named_by_user(history.standards[place], series.mixture.peaks)
-        namings[place] = trackers[series.mixture_name].name(series, place, given)
+        given[place], remarks = trackers[series.mixture_name].heed(series, place)
+        namings[place] = trackers[series.mixture_name].name(series, place, given[place])
         notes += remarks
     reviewed = list(namings)
     for tracker in trackers.values():
         tracker.catch_up()
     for series in every:
-        _review(history, series, trackers[series.mixture_name].memory, reviewed)
+        _review(history, series, trackers[series.mixture_name].memory, given, reviewed)
     return Tracks(namings, reviewed, {name: tracker.memory.column for name, tracker in trackers.items()}, tuple(notes))
 
 
-def _review(history: History, series: Series, memory: Memory, namings: list[Naming]) -> None:
+def _review(
+    history: History, series: Series, memory: Memory, given: Mapping[int, dict[str, int]], namings: list[Naming]
+) -> None:
     for place in series.places[:_REVIEWED]:
         run, before = history.standards[place], namings[place]
         if len(before.peak_of) == len(series.mixture.peaks):
             return
-        after, _ = identify(memory, series, run, named_by_user(run, series.mixture.peaks)[0])
+        after, _ = identify(memory, series, run, given[place])
         if len(after.peak_of) >= len(before.peak_of) or after.found >= before.found:
             namings[place] = after

@@ -31,7 +31,8 @@ def drift_of(uses: Floats, shifts: Floats, names: Sequence[str]) -> Drift:
     """Apart, as nearly all the scatter of a run is in the shared part."""
     common = common_change(shifts)
     own = {name: stretches(uses, shifts[:, j] - common, _OWN_NOISE) for j, name in enumerate(names)}
-    return Drift(stretches(uses, common, _COMMON_NOISE), {name: lines for name, lines in own.items() if lines})
+    lines = stretches(uses, common, _COMMON_NOISE, eager=True)
+    return Drift(lines, {name: each for name, each in own.items() if each})
 
 
 def curve_of(lines: Sequence[Line], until: float | None) -> Curve:

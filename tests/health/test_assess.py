@@ -16,7 +16,7 @@ from elute.pipeline.health.assess import assess
 from elute.pipeline.health.declarations import Column, Instrument, Limits, Method, Mixture
 from elute.report.figure import Points
 from elute.report.health_figures import ageing_figure, control_figure
-from support.columns import Bench, Day
+from support.columns import Bench, Day, Solutes
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -141,3 +141,34 @@ def test_figures_of_a_long_history_are_thinned_but_keep_the_outlier():
     runs, alerts = (mark for mark in area.marks if isinstance(mark, Points))
     assert len(runs.x) <= 601 and 333 in runs.x and list(alerts.x) == [333]
     assert f"{health.injections_left[1]} injections left" in " ".join(p.title for p in ageing_figure(health).panels)
+
+
+@pytest.mark.parametrize("time", [0.9, 1.57])
+def test_a_users_name_that_is_not_after_the_marker_is_not_used(time):
+    bench = bench_of(1)
+    bench.inject(day=Day(strangers=((0.9, 20.0),)), names={"s2": time})
+    health = assess(bench.history())
+    assert bench.score(health) == (1, 0) and any("not after the marker" in note for note in health.notes)
+
+
+def test_a_users_name_that_looks_like_a_slip_is_used_and_questioned():
+    bench = bench_of(1)
+    bench.inject(names={"s2": bench.truth[0]["s6"]})
+    health = assess(bench.history())
+    assert health.standards[1].names[6] == "s2" and any("looks like s6" in note for note in health.notes)
+
+
+def test_the_peaks_of_another_sample_get_no_names_and_the_column_is_not_called_well():
+    for seed in range(6):
+        bench, other = Bench(seed), Bench(seed + 50, Solutes.draw(np.random.default_rng(seed + 50), 6 + seed % 4))
+        bench.inject()
+        bench.inject()
+        other.inject(file="other", use=2)
+        health = assess(bench.history(standards=bench.standards + other.standards))
+        assert set(health.standards[-1].names) <= {"uracil", None} and health.state == "watch"
+
+
+def test_without_the_mixtures_own_method_a_note_asks_for_it():
+    bench = Bench(1)
+    bench.inject("iso22")
+    assert any("once under iso30" in note for note in assess(bench.history()).notes)

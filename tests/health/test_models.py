@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from elute.pipeline.health.assess import assess
-from elute.pipeline.health.declarations import Column, Method, Mixture
+from elute.pipeline.health.declarations import Column, Instrument, Method, Mixture
 from elute.pipeline.retention.model import Model
 from elute.pipeline.retention.predict import predict
-from support.columns import METHODS, NEW, Bench, Day
+from support.columns import METHODS, NEW, Bench, Day, Solutes
 
 SCOUTING = ["iso30", "iso34", "iso26", "iso38", "iso22"]
 GRADIENT = Method("0:0.24 14:0.38", 30.0, flow_ml_min=1.0)
@@ -104,6 +104,7 @@ def test_a_fault_during_scouting_stays_out_of_the_model():
         bench.inject(method)
     health = assess(bench.history())
     assert [standard.file for standard in health.standards if standard.kept_out] == [spoilt]
+    assert any(spoilt in note for note in health.notes)
     assert worst_error(bench, health.model, NEW, "iso28") < 0.5
 
 
@@ -162,3 +163,69 @@ def test_a_pair_lost_to_ageing_fails_the_column():
     assert early.first_limit == "min_resolution" and early.state == "watch"
     assert late.state == "fail" and "resolution of s3 and s4" in late.reasons[0]
     assert replace(late.methods[0].suitability[3], subject="").value == 0
+
+
+def test_a_solute_that_is_hidden_in_some_runs_does_not_inherit_their_errors():
+    bench = Bench(1, scatter=0.0)
+    for method, error in zip(["iso30", "iso34", "iso26", "iso22", "iso38"], [4e-4, -4e-4, 0, -4e-4, 0], strict=True):
+        bench.inject(method, Day(phi_error=error, absent=("s3",) * (method == "iso38")))
+    peaks = predict(Model({"c18": assess(bench.history()).new_model}), METHODS["iso38"].conditions())
+    errors = dict(zip(peaks.solutes, 100 * (peaks.t_r_min / bench.times("iso38")[1] - 1), strict=True))
+    assert errors.pop("s3") == pytest.approx(np.mean(list(errors.values())), abs=0.2)
+
+
+def test_a_few_reruns_of_each_method_do_not_lag():
+    bench = scouted()
+    for n in range(15):
+        bench.inject(SCOUTING[n % 5], today := Day(wear=(n + 1) / 40))
+    assert worst_error(bench, assess(bench.history()).model, today) < 0.6
+
+
+def test_ph_and_an_oven_programme_are_scouted():
+    bench = Bench(2, own="ph2_30", spectra=True)
+    bench.solutes.pka = np.array([np.inf, 4.0, np.inf, 5.2, np.inf, 4.6, np.inf, np.inf])
+    for ph in range(2, 8):
+        bench.inject(f"ph{ph}_30")
+    health = assess(bench.history())
+    assert bench.score(health)[1] == 0 and worst_error(bench, health.model, NEW, Method(0.3, 30.0, 4.5, 1.0)) < 1
+    bench = scouted(0, ["ramp30", "iso30", "hot30"], own="ramp30")
+    assert worst_error(bench, assess(bench.history()).model, NEW, Method(0.3, "0:30 5:50", flow_ml_min=1.0)) < 1
+
+
+def test_one_gradient_says_nothing_of_how_ageing_depends_on_phi():
+    bench = scouted(methods=["fast", "slow"], own="fast")
+    for n in range(12):
+        bench.inject(day=Day(wear=n / 20), samples=5)
+    assert any("under a steep and a shallow gradient" in note for note in assess(bench.history()).notes)
+
+
+def test_a_method_declared_wrongly_is_left_out_and_two_give_no_model():
+    bench = scouted()
+    one = assess(bench.history(methods=METHODS | {"iso22": METHODS["iso24"]}))
+    assert [place for place, standard in enumerate(one.standards) if standard.kept_out] == [4, 9]
+    assert worst_error(bench, one.model, NEW) < 0.5 and any("under iso22 disagree" in note for note in one.notes)
+    two = assess(bench.history(methods=METHODS | {"iso26": METHODS["iso22"], "iso22": METHODS["iso26"]}))
+    assert two.model is None and any("misses them" in note for note in two.notes)
+
+
+def test_what_is_not_declared_is_not_guessed():
+    bench = scouted(methods=["iso30", "iso36", "hot30", "fast"])
+    ambient = {name: replace(METHODS[name], temperature=None) for name in ("iso30", "iso36")}
+    health = assess(bench.history(methods=METHODS | ambient, instruments={"lc1": Instrument(None, 0.04)}))
+    assert health.new_model_files == tuple(run.file for run in bench.standards[:2])
+    assert all(any(f"declare {key}" in note for note in health.notes) for key in ("dwell_ml", "temperature"))
+
+
+@pytest.mark.parametrize("letter", ["t", "s"])
+def test_two_mixtures_share_a_model_unless_they_give_two_compounds_one_name(letter):
+    first, second = scouted(methods=SCOUTING[:3]), Bench(50, Solutes.draw(np.random.default_rng(50), 6))
+    for method in SCOUTING[:3]:
+        second.inject(method, file=method, mixture="two", use=3 + second.use)
+    peaks = {name.replace("s", letter): time for name, time in second.mixture().peaks.items()}
+    mixtures = {"mix": first.mixture(), "two": Mixture("iso30", peaks, "uracil")}
+    health = assess(first.history(standards=first.standards + second.standards, use=6, mixtures=mixtures))
+    if letter == "s":
+        assert health.model is None and any("different names" in note for note in health.notes)
+    else:
+        assert len(health.model.names) == 14
+        assert worst_error(first, health.model.select(tuple(first.solutes.names)), NEW) < 0.5

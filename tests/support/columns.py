@@ -19,6 +19,8 @@ METHODS = {
     "fast_hot": Method("0:0.15 12:0.55", 50.0, flow_ml_min=1.0),
     "slow_hot": Method("0:0.15 36:0.55", 50.0, flow_ml_min=1.0),
     "hot30": Method(0.30, 50.0, flow_ml_min=1.0),
+    "ramp30": Method(0.30, "0:30 10:60", flow_ml_min=1.0),
+    **{f"ph{ph}_{pc}": Method(pc / 100, 30.0, ph, 1.0) for ph in (2, 3, 4, 5, 6, 7) for pc in (26, 30, 34)},
     "quick30": Method(0.30, 30.0, flow_ml_min=1.5),
 }
 WAVELENGTHS = np.arange(210.0, 330.0, 4)
@@ -55,6 +57,7 @@ class Solutes:
     areas: np.ndarray
     own_wear: np.ndarray
     bands: np.ndarray
+    pka: np.ndarray | float = np.inf  # an acid's anion has a fifth of its k
 
     @classmethod
     def draw(cls, rng, count=8, area_ratio=1.3, own_wear=0.012):
@@ -73,11 +76,12 @@ class Solutes:
     def names(self):
         return [f"s{number}" for number in range(1, len(self.ln_k) + 1)]
 
-    def k(self, phi, celsius, day):
+    def k(self, phi, celsius, day, ph=None):
         x = np.asarray(phi)[..., None] + day.phi_error - 0.3
-        heat = self.enthalpy * (1 / (celsius + day.warmer + 273.15) - 1 / 303.15)
+        heat = self.enthalpy * (1 / (np.asarray(celsius)[..., None] + day.warmer + 273.15) - 1 / 303.15)
         worn = day.wear * (-0.1 + 0.2 * x + self.own_wear) + [day.moved.get(name, 0.0) for name in self.names]
-        return np.exp(self.ln_k - self.strength * x + self.curvature * x**2 + heat) * 10**worn
+        ionised = 0.0 if ph is None else 1 / (1 + 10 ** np.minimum(self.pka - ph, 99))
+        return np.exp(self.ln_k - self.strength * x + self.curvature * x**2 + heat) * 10**worn * (1 - 0.8 * ionised)
 
 
 @cache
@@ -95,19 +99,21 @@ class Bench:
         self.standards, self.truth, self.use = [], [], 0
 
     def times(self, method, day=NEW, instrument="lc1", length_mm=None):
-        """The marker's time, the solutes', and their k at the outlet. A gradient is integrated in small steps."""
+        """The marker's time, the solutes', and their k at the outlet. A programme is integrated in small steps."""
         setting, plumbing = METHODS.get(method, method), INSTRUMENTS[instrument]
         flow = setting.flow_ml_min * day.flow
         dead, extra = DEAD_ML_PER_MM * (length_mm or self.length_mm) / flow, plumbing.extra_column_ml / flow
-        if not isinstance(setting.phi, str):
-            k = self.solutes.k(setting.phi, setting.temperature, day)
+        phi, celsius, edges = setting.phi, setting.temperature, np.arange(0, 80, 0.02)
+        if ramp := isinstance(celsius, str):  # heat reaches the whole column at once, and eluent does not
+            celsius = np.interp(edges[1:] - 0.01, *_nodes(celsius))
+        elif isinstance(phi, str):
+            phi = np.interp(edges[1:] - 0.01 - plumbing.dwell_ml / flow, *_nodes(phi))
+        k = self.solutes.k(phi, celsius, day, setting.ph).T
+        if k.ndim == 1:
             return dead + extra, dead * (1 + k) + extra, k
-        edges = np.arange(0, 80, 0.02)
-        phi = np.interp(edges[1:] - 0.01 - plumbing.dwell_ml / flow, *_nodes(setting.phi))
-        k = self.solutes.k(phi, setting.temperature, day).T
-        leaves = np.array([np.interp(dead, np.append(0, np.cumsum(0.02 / own)), edges) for own in k])
+        leaves = np.array([np.interp(dead, np.append(0, np.cumsum(0.02 / (own + ramp))), edges) for own in k])
         k_out = np.array([np.interp(time, edges[1:], own) for time, own in zip(leaves, k, strict=True)])
-        return dead + extra, leaves + dead + extra, k_out
+        return dead + extra, leaves + dead * (not ramp) + extra, k_out
 
     def inject(self, method=None, day=NEW, instrument="lc1", samples=0, **fields):
         """`samples` are other injections made before it."""
