@@ -10,12 +10,14 @@ from .detection import Candidate
 
 DETECTION_LIMIT = 7  # standard deviations of noise; a pharmacopoeial signal-to-noise ratio of about 3
 LEAST_COUNTS = 2.5
+ONE_TOP = 0.8  # of the higher of two apexes: a signal that stays above this between them is one top
 
 
 class Band(NamedTuple):
     """A compound's band, in samples. `height` is the signal's at the apex, neighbours included.
 
     `first` and `last` bound the stretch of the trace, clear of the baseline, in which it lies.
+    A band that was joined from several has their apexes within `spread` of its own.
     """
 
     apex: int
@@ -25,6 +27,7 @@ class Band(NamedTuple):
     first: int
     last: int
     saturated: bool = False
+    spread: int = 0
 
 
 def confirm(above: Floats, clear: Mask, candidates: list[Candidate], noise: float, count: float) -> list[Band]:
@@ -85,6 +88,21 @@ def is_parted(smooth: Floats, before: Band, after: Band, noise: float) -> bool:
         before.apex < valley < after.apex
         and lower_top(smooth, before, after, valley) > float(smooth[valley]) + 3 * noise
     )
+
+
+def share_a_top(smooth: Floats, before: Band, after: Band) -> bool:
+    """Whether the signal is about level from one apex to the other, with no valley worth the name."""
+    top = smooth[before.apex : after.apex + 1]
+    lower = min(top[0], top[-1])
+    rides = min(before.own_height, after.own_height) < 0.1 * lower
+    return bool(not rides and lower > ONE_TOP * top.max() and top.min() > 0.95 * lower)
+
+
+def joined(before: Band, after: Band) -> Band:
+    first, last = before.apex - before.spread, after.apex + after.spread
+    height, spread = max(before.height, after.height), (last - first + 1) // 2
+    sigma = max(spread + min(before.sigma, after.sigma) / 2, before.sigma, after.sigma)
+    return before._replace(apex=first + spread, sigma=sigma, height=height, own_height=height, spread=spread)
 
 
 def limits(smooth: Floats, first: int, opening: Band, closing: Band, last: int) -> tuple[int, int]:

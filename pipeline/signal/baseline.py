@@ -40,7 +40,7 @@ def fit_baseline(signal: Floats, bumps: Bumps, noise: float, method: BaselineMet
 
 
 def _fit(signal: Floats, bumps: Bumps, noise: float, method: BaselineMethod) -> Baseline:
-    peaks, dips = bumps.down, bumps.dips()
+    peaks, dips = bumps.down, bumps.dips(signal, noise)
     clear = find_clearings(signal, peaks + dips, noise)
     if method == "none":
         return Baseline(np.zeros(signal.size), clear)

@@ -33,7 +33,31 @@ def find_clearings(signal: Floats, bumps: list[Candidate], noise: float) -> Mask
             first = before
         clear[first : last + 1] = False
         before, sigma_before = last, closing.sigma
+    for first, stop in stretches(~clear).tolist():
+        clear[stop : _slow_tail_end(signal, sums, first, stop, noise)] = False
     return clear
+
+
+def _slow_tail_end(signal: Floats, sums: Floats, first: int, stop: int, noise: float) -> int:
+    """Where a cluster really ends, if the baseline would climb under it only to sink again behind it."""
+    length = stop - first
+    stride = length // 8
+    if stride < 2 or first < 2 * stride:
+        return stop
+    half = stride // 4
+    start = _mean(sums, first - half, half)
+    drift = max(start - _mean(sums, first - 2 * stride, half), 0) / (2 * stride - half)
+    rise = _mean(sums, stop, half) - start - drift * length
+    if rise < 20 * noise or not 0.005 < rise / (signal[first:stop].max() - signal[first] + noise) < 0.25:
+        return stop
+    end, top, sunk = stop, _mean(sums, stop, half), 0.0
+    while end + stride < min(signal.size, stop + 1.5 * length):
+        further = top - _mean(sums, end + stride, half)
+        if further < sunk + 0.02 * rise:
+            break
+        end, sunk = end + stride, further
+    # What sinks on below the level of the start is the baseline itself, at the end of a wash.
+    return end if 0.3 < sunk / rise < 1.25 else stop
 
 
 def _grouped(bumps: list[Candidate], size: int) -> list[tuple[int, int, list[Candidate]]]:

@@ -19,6 +19,9 @@ PARTING = 10.0  # standard deviations by which curvature must fall between two l
 # of the baseline has a side that does neither.
 CLEAR_FOOT, LEAST_FOOT, LEAST_FALL = 0.25, 0.03, 0.06
 STEEPEST_GROUND = 1.2  # on a steeper flank, a lobe cannot be told from the detector's own unevenness
+# A lobe's bend is at most this times its relief over its width squared (a Gaussian has 10), or one sharp edge would
+# make a broad lobe seem tall.
+SHARPEST = 15
 COUNT_BEND = 0.03  # of one count: the least noise, so that a flicker of the last digit is no lobe
 FEWEST_SAMPLES = 48  # at the coarsest scale
 _BINOMIAL = np.array([1, 6, 15, 20, 15, 6, 1]) / 64  # twice over, nearly a Gaussian of variance 3
@@ -146,8 +149,12 @@ def _describe(smooth: Floats, bend: Floats, noise: Floats, top: int, first: int,
             whole += bend[i]
             moment += bend[i] * (i - top)
         row[1 + side] = i if i == bound else i + way * bend[i] / (bend[i] - bend[i + way])
-    row[0], row[5], row[6], row[7] = top + moment / whole, bend[top], 0.0, 1.0
     width, is_bump = row[2] - row[1], True
+    low = high = smooth[top + 1]
+    for i in range(int(row[1]), min(int(row[2]) + 2, bend.size)):
+        low, high = min(low, smooth[i + 1]), max(high, smooth[i + 1])
+    strength = min(bend[top], SHARPEST * (high - low) / max(width, 1.0) ** 2)
+    row[0], row[5], row[6], row[7] = top + moment / whole, strength, 0.0, 1.0
     for side in range(2):
         way, edge = 2 * side - 1, int(row[1 + side])
         # Slopes over the lobe's whole change of slope: the fall at the inflection, and how much of it is given back.

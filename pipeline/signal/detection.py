@@ -12,6 +12,8 @@ from .curvature import Lobe, Scale, lobes, scales
 
 DOMINANCE = 0.77  # a dip bends more sharply than its flanks; a valley between peaks does not
 RIPPLE, NARROW_RIPPLE = 0.03, 0.1  # of a peak's height: anything lower on its top is part of it
+JITTER, JITTER_SIGMA = 0.25, 1.5  # the same for a blip of so few samples, as an unsteady ion source gives
+FAINT_DIP = 30  # standard deviations of noise: the depth of anything fainter cannot be judged
 FLEETING = 0.3  # of a lobe's sigma: parts of it that so little blur unites are one uneven top, not two peaks
 LATE_ELUTER = 0.02  # of the main peak's area: a well-formed bump this large is a peak, however broad
 HUMP_WIDTH, HUMP_HEIGHT = (
@@ -51,13 +53,18 @@ class Bumps:
     def inverted(self) -> "Bumps":
         return Bumps(self.up, self.down)
 
-    def dips(self) -> list[Candidate]:
+    def dips(self, signal: Floats, noise: float) -> list[Candidate]:
         """What bends up, but for the valleys between peaks and the feet beside them."""
         apexes = [bump.apex for bump in self.down]
         return [
             bump
             for bump in self.up
-            if bump.lobe.flank < DOMINANCE or (bump.lobe.is_maximum and _is_beside_one_peak(bump, self.down, apexes))
+            if bump.lobe.flank < DOMINANCE
+            or (
+                bump.lobe.is_maximum
+                and (peak := _lone_neighbour(bump, self.down, apexes))
+                and (bump.height < FAINT_DIP * noise or _depth(signal, bump, peak) > 4 * noise)
+            )
         ]
 
 
@@ -93,7 +100,12 @@ def _reconcile(new: Candidate, inside: list[Candidate]) -> list[Candidate]:
         clearer = new.lobe.strength > major[0].lobe.strength
         return [new if clearer and old is major[0] else old for old in inside]
     # A narrow peak cuts the lobe of a broad one beneath it into pieces, none of them a maximum.
-    pieces = [old for old in major if not old.lobe.is_maximum and old.height < new.height]
+    # The halves of a flat top are no maxima either, but they are tall and far narrower.
+    pieces = [
+        old
+        for old in major
+        if not old.lobe.is_maximum and old.height < (1 if 6 * old.sigma > new.sigma else 0.3) * new.height
+    ]
     riders = [old for old in inside if old not in pieces]
     tall = [old for old in riders if old in major]
     is_larger = new.height * new.sigma > 3 * sum(old.height * old.sigma for old in riders)
@@ -104,6 +116,8 @@ def _reconcile(new: Candidate, inside: list[Candidate]) -> list[Candidate]:
 
 
 def _is_ripple(small: Candidate, large: Candidate) -> bool:
+    if small.sigma < JITTER_SIGMA and 4 * small.sigma < large.sigma:
+        return small.height < JITTER * large.height
     return small.height < (NARROW_RIPPLE if 3 * small.sigma < large.sigma else RIPPLE) * large.height
 
 
@@ -136,12 +150,18 @@ def _weeded(bumps: list[Candidate]) -> list[Candidate]:
     return [bump for index, bump in enumerate(bumps) if index not in weeds]
 
 
-def _is_beside_one_peak(bump: Candidate, peaks: list[Candidate], apexes: list[float]) -> bool:
+def _lone_neighbour(bump: Candidate, peaks: list[Candidate], apexes: list[float]) -> Candidate | None:
     index, seen = bisect_left(apexes, bump.apex), bump.lobe.right - bump.lobe.left
     beside = [
         peak for peak in peaks[max(0, index - 1) : index + 1] if abs(peak.apex - bump.apex) < 2 * seen + 3 * peak.sigma
     ]
-    return len(beside) == 1 and bump.sigma < 6 * beside[0].sigma
+    return beside[0] if len(beside) == 1 and bump.sigma < 6 * beside[0].sigma else None
+
+
+def _depth(signal: Floats, dip: Candidate, peak: Candidate) -> float:
+    """Below the line across both. A peak's foot on an arched drift bends as a dip does, but has no depth."""
+    first, last = max(0, int(min(dip.start, peak.start))), min(signal.size - 1, int(max(dip.end, peak.end)))
+    return float((np.linspace(signal[first], signal[last], last - first + 1) - signal[first : last + 1]).max())
 
 
 def _candidate(lobe: Lobe, blur: float) -> Candidate:

@@ -1,5 +1,7 @@
 """Sharing the signal above the baseline among the peaks: by deconvolution, a skim or a perpendicular drop."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -8,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .bands import Band, is_parted, limits, valley_between
+from .bands import Band, is_parted, joined, limits, share_a_top, valley_between
 from .deconvolution import fit_components
 from .settings import OverlapMethod
-from .skim import exponential_skim, rider_groups
+from .skim import exponential_skim, narrow_riders, rider_groups
 
 FUSED = 0.01  # of the lower peak's height: a higher valley has not come back to the baseline
 MOST_COMPONENTS = 8  # in one fit, which bounds its time
 NEGLIGIBLE = 1e-4  # of a component's height
-POOR_FIT = 0.05  # root mean square misfit around a valley, over the lower component's height
+EXACT_FIT, POOR_FIT = 0.005, 0.05  # of the lower component's height
 
 
 class Share(NamedTuple):
@@ -73,8 +75,9 @@ class Integrator:
 
     def _flagged(self, share: Share, cluster: list[Band]) -> Share:
         """A large peak is none the worse for a valley far below it, however that valley was dealt with."""
-        index = [band.apex for band in cluster].index(share.band.apex)
-        valleys = self._valleys(cluster[max(0, index - 1) : index + 2])
+        others = [band for band in cluster if abs(band.apex - share.band.apex) > share.band.spread]
+        index = bisect_left(others, share.band)
+        valleys = self._valleys([*others[max(0, index - 1) : index], share.band, *others[index : index + 1]])
         if share.integration == "skim" or any(self.smooth[at] > FUSED * share.band.height for at in valleys):
             return share._replace(flags=("overlapped", *share.flags))
         return share._replace(flags=tuple(flag for flag in share.flags if flag != "poor_fit"))
@@ -124,7 +127,7 @@ class Integrator:
         parted = [is_parted(self.smooth, before, after, self.noise) for before, after in pairwise(bands)]
         for group, low, high in _cut(bands, valleys, parted, first, last):
             hidden = ("holds_shoulder",) * (len(group) > 1)
-            yield self._whole(max(group, key=lambda band: band.height), low, high, "drop", *flags, *hidden)
+            yield self._whole(max(group, key=lambda band: band.own_height), low, high, "drop", *flags, *hidden)
 
     def _halved(self, bands: list[Band], first: int, last: int) -> Iterator[Share]:
         """Drops a perpendicular in the deepest valley, so that neither side has too many peaks to fit."""
@@ -142,13 +145,16 @@ class Integrator:
         span = slice(first, last + 1)
         curves = fit_components(self.above[span], first, bands)
         misfit = self.smooth[span] - curves.sum(axis=0)
-        poor = [
-            self._fits_poorly(misfit, curves[i : i + 2], bands[i], bands[i + 1], first) for i in range(len(bands) - 1)
-        ]
+        misses = [self._miss(misfit, curves[i : i + 2], bands[i], bands[i + 1], first) for i in range(len(bands) - 1)]
+        for index, miss in enumerate(misses):
+            if miss > EXACT_FIT and share_a_top(self.smooth, bands[index], bands[index + 1]):
+                yield from self._rejoined(bands, index, first, last)
+                return
+        poor = [miss > POOR_FIT for miss in misses]
         if not any(poor):
             yield from self._fractions(bands, curves, first)
             return
-        riders = rider_groups(self.smooth, bands, clear_of_parent=False)
+        riders = rider_groups(self.smooth, bands, clear_of_parent=False) or narrow_riders(bands)
         if riders := [group for group in riders if any(poor[max(0, group.start - 1) : group.stop])]:
             yield from self._skimmed(riders, bands, first, last)
             return
@@ -164,9 +170,18 @@ class Integrator:
                 beside_drop = (share.band is group[0] and low > first) or (share.band is group[-1] and high < last)
                 yield share._replace(flags=("poor_fit", *share.flags)) if beside_drop else share
 
-    def _fits_poorly(self, misfit: Floats, pair: Floats, before: Band, after: Band, first: int) -> bool:
+    def _rejoined(self, bands: list[Band], index: int, first: int, last: int) -> Iterator[Share]:
+        """Two bends in one top are two compounds only if two peaks fit it closely. If not, it is one uneven top."""
+        whole = joined(bands[index], bands[index + 1])
+        rest = [*bands[:index], whole, *bands[index + 2 :]]
+        if len(rest) == 1:
+            return iter([self._whole(whole, first, last, "baseline")])
+        return self._deconvolved(rest, first, last)
+
+    def _miss(self, misfit: Floats, pair: Floats, before: Band, after: Band, first: int) -> float:
+        """The root mean square misfit around a valley, beyond the noise, over the lower component's height."""
         around = misfit[max(0, before.apex - first - int(before.sigma)) : after.apex - first + int(after.sigma) + 1]
-        return float(around @ around) / around.size > (POOR_FIT * float(pair.max(axis=1).min())) ** 2 + self.noise**2
+        return math.sqrt(max(float(around @ around) / around.size - self.noise**2, 0)) / float(pair.max(axis=1).min())
 
     def _fractions(self, bands: list[Band], curves: Floats, first: int) -> Iterator[Share]:
         span, tops = slice(first, first + curves.shape[1]), curves.max(axis=1)

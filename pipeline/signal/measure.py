@@ -11,6 +11,7 @@ from ..run import Run, Spectra, Trace
 from .bands import Band, confirm, smoothed
 from .channels import MAX_PLOT, blank_for, choose_trace, less_blank_spectra, spectrum_at
 from .contrast import NoiseRange, standings
+from .doubt import on_doubtful_baseline
 from .integration import Integrator
 from .peak import Measurement, Outline, Peak
 from .saturation import mark_saturated
@@ -107,8 +108,11 @@ def _integrate(survey: Survey, sign: int, settings: PeakSettings) -> list[_Found
     smooth = smoothed(above, bands, noise)
     shares = [share for share in Integrator(above, smooth, noise, settings.overlap).shares(bands) if share.is_peak]
     noise_range, found = NoiseRange(sampled.signal, clear, survey.count), []
-    for share, standing in zip(shares, standings(shares, above, smooth, noise), strict=True):
+    doubtful = on_doubtful_baseline(shares, level, smooth, noise)
+    for share, standing, is_doubtful in zip(shares, standings(shares, above, smooth, noise), doubtful, strict=True):
         peak = describe(share, standing, sampled, noise, noise_range)
+        if is_doubtful:
+            peak = replace(peak, flags=(*peak.flags, "baseline_doubtful"))
         if peak.area > 0 and peak.height > 0:
             if sign < 0:
                 peak = replace(peak, height=-peak.height, area=-peak.area, flags=("negative", *peak.flags))

@@ -9,6 +9,7 @@ from .bands import Band, valley_between
 from .prominence import tangent
 
 RIDER = 0.1  # of the parent's height: the usual rule of ten
+NARROW = 4  # times narrower than its parent
 CLEAR = 2.5  # summed sigmas between two apexes: a resolution of 1.25
 
 
@@ -33,6 +34,19 @@ def rider_groups(smooth: Floats, bands: list[Band], clear_of_parent: bool) -> li
                 groups.append(range(start, stop))
             start = stop
     return groups
+
+
+def narrow_riders(bands: list[Band]) -> list[range]:
+    """The bands, however tall, that stand on a neighbour several times as broad, such as the plateau of a wash."""
+    return [
+        range(index, index + 1)
+        for index, band in enumerate(bands)
+        if any(
+            NARROW * band.sigma < other.sigma and 3 * band.sigma < abs(band.apex - other.apex) < 3 * other.sigma
+            for other in bands[max(0, index - 1) : index + 2]
+        )
+        and 0.25 * band.height < band.own_height < 0.8 * band.height
+    ]
 
 
 def _are_close(before: Band, after: Band) -> bool:

@@ -26,7 +26,7 @@ def describe(share: Share, standing: Standing, sampled: Sampled, noise: float, n
         "saturated": share.band.saturated,
         "overlapped": "overlapped" in share.flags,
         "shoulder": standing.is_shoulder,
-        "holds_shoulder": "holds_shoulder" in share.flags,
+        "holds_shoulder": "holds_shoulder" in share.flags or share.band.spread > 0,
         "poor_fit": "poor_fit" in share.flags,
         "cut_off": _is_cut_off(share, sampled.signal.size, CUT_OFF * shape.height + 3 * noise),
         "gap": any(start < share.last and end > share.first for start, end in sampled.gaps),

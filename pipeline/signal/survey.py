@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from ..run import Trace
 from .baseline import Baseline, fit_baseline
+from .corners import without_corners
 from .detection import Bumps, find_bumps
 from .noise import count_size, noise_sd, quiet_sd
 from .sampling import Sampled, sample_evenly
@@ -31,6 +32,7 @@ def survey_trace(trace: Trace, method: BaselineMethod) -> Survey:
     signal, spikes = remove_spikes(sampled.signal, count)
     noise = noise_sd(signal, count)
     bumps = find_bumps(signal, count, noise)
+    bumps = Bumps(without_corners(signal, bumps.down), without_corners(-signal, bumps.up))
     baseline = fit_baseline(signal, bumps, noise, method)
     residual = (signal - baseline.level)[baseline.clear]
     if method == "auto" and residual.size >= FEWEST_CLEAR:

@@ -14,7 +14,10 @@ from .detection import DOMINANCE, Candidate
 FEWEST_ON_HUMP, SHORTEST_HUMP = 6, 30
 OPEN_VALLEY = 2.4  # summed sigmas between two apexes: a resolution of 1.2
 WIDE_VALLEY = 4.5  # a resolution of 2.25: the signal has had time to settle
+ROOMY_VALLEY = 6.6  # sigmas of the broader peak between two apexes: too far for fused peaks to fill
+UNLIKE = 8  # times as wide as another: no neighbour in a chain of peaks
 TAIL = 0.003  # of a peak's height: what its tail may still add to a valley
+SHORTEST_PLATEAU = 8  # sigmas
 WIDEST_DIP = 12  # sigmas, at half its depth
 
 Anchor = tuple[int, float]
@@ -28,6 +31,7 @@ class _Valley:
     height: float
     overlap: float
     is_wide: bool
+    shows_hump: bool
 
 
 def lift(
@@ -44,8 +48,11 @@ def lift(
         last = (above.size - 1, float(above[-1]))
     floor = _without_dips(above, level[span], dips, span.start, sigma, noise)
     valleys = _open_valleys(floor, span.start, peaks)
+    if _is_chain(peaks, valleys):
+        valleys = [valley for valley in valleys if valley.is_wide]
     apexes = np.array([peak.apex - span.start for peak in peaks])
-    anchors, spans = [first, last], [(first, last)]
+    anchors = [first, *_on_plateaus(floor, span.start, peaks, noise), last]
+    spans = list(pairwise(anchors))
     while spans:
         left, right = spans.pop()
         members = peaks[apexes.searchsorted(left[0]) : apexes.searchsorted(right[0])]
@@ -54,6 +61,12 @@ def lift(
             spans += [(left, anchor), (anchor, right)]
     at, height = zip(*sorted(anchors), strict=True)
     return np.asarray(np.interp(np.arange(above.size), at, height))
+
+
+def _is_chain(peaks: list[Candidate], valleys: list[_Valley]) -> bool:
+    """Fused peaks of like width have high valleys with no hump. One roomy valley alone may hold an unseen peak."""
+    sigmas = [peak.sigma for peak in peaks]
+    return max(sigmas) < UNLIKE * min(sigmas) and sum(valley.shows_hump for valley in valleys) < 2
 
 
 def _is_cut_off(peak: Candidate, end: int, height_there: float) -> bool:
@@ -98,8 +111,21 @@ def _open_valleys(above: Floats, start: int, peaks: list[Candidate]) -> list[_Va
             if sides < np.inf:
                 overlap = max(sides - 2 * height, 0) * OPEN_VALLEY / apart + TAIL * max(before.height, after.height)
                 is_wide = apart > WIDE_VALLEY and height < 0.25 * min(before.height, after.height)
-                valleys.append(_Valley(at, height, overlap, is_wide))
+                is_roomy = after.apex - before.apex > ROOMY_VALLEY * max(before.sigma, after.sigma)
+                valleys.append(_Valley(at, height, overlap, is_wide, is_roomy and abs(height) > overlap))
     return valleys
+
+
+def _on_plateaus(above: Floats, start: int, peaks: list[Candidate], noise: float) -> list[Anchor]:
+    """Both ends of each long stretch between two peaks that is raised and level. A tail would fall."""
+    anchors = []
+    for before, after in pairwise(peaks):
+        first, last = int(before.apex + 7 * before.sigma) - start, int(after.apex - 5 * after.sigma) - start
+        if last - first > SHORTEST_PLATEAU * max(before.sigma, after.sigma):
+            between = above[first : last + 1]
+            if max(5 * noise, between.max() / 1.5) < between.min() < np.inf:
+                anchors += [(first, float(between[0])), (last, float(between[-1]))]
+    return anchors
 
 
 def _below_chord(above: Floats, left: Anchor, right: Anchor, tolerance: float) -> Anchor | None:

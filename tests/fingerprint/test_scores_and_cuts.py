@@ -18,7 +18,7 @@ AREAS = st.lists(st.floats(1e-3, 1e3), min_size=1, max_size=30)
 
 @pytest.mark.parametrize(
     ("resolution", "count", "pr2", "pr3"),
-    [(0.6, 1, 1.0, 1.0), (1.0, 2, 1.397, 1.588), (1.5, 2, 1.927, 1.952)],
+    [(0.6, 1, 1.0, 1.0), (0.75, 2, 0.874, 1.283), (1.0, 2, 1.397, 1.588), (1.5, 2, 1.927, 1.952)],
 )
 def test_global_criteria_of_a_gaussian_pair_of_heights_one_and_four(resolution, count, pr2, pr3):
     t = np.arange(0, 8, 0.002)
