@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Mask
 from .detection import Candidate
+from .kernels import compiled
 
 SHORTEST_CLEARING = 3  # sigmas; anything shorter between two peaks is a valley
 FAINTEST_TAIL = 1e-4  # of the peak's height, in a stride at five sigmas; further out, a tail must be stronger
@@ -98,10 +99,12 @@ def _tail_end(sums: Floats, bump: Candidate, end: int, other_end: int, bound: in
     return end
 
 
+@compiled
 def _settles(sums: Floats, end: int, other_end: int, stride: int, least: float, height: float) -> bool:
     """Whether the signal moves on the same way, by less with each stride, and by less than a tail could."""
     half = abs(stride) // 2
-    behind, here, near, far = (_mean(sums, end + k * stride, half) for k in range(-1, 3))
+    behind, here = _mean(sums, end - stride, half), _mean(sums, end, half)
+    near, far = _mean(sums, end + stride, half), _mean(sums, end + 2 * stride, half)
     drift = (here - _mean(sums, other_end, half)) * stride / (end - other_end)
     fall, next_fall = here - near + drift, near - far + drift
     if not (least < abs(fall) < 0.3 * height and abs(fall - next_fall) > least):
@@ -109,7 +112,8 @@ def _settles(sums: Floats, end: int, other_end: int, stride: int, least: float, 
     return next_fall / fall < 1 / DECAY and (behind - here + drift) / fall > 0.5
 
 
+@compiled
 def _mean(sums: Floats, centre: int, half: int) -> float:
     centre = min(max(centre, 0), sums.size - 2)
     half = min(half, centre, sums.size - 2 - centre)
-    return float(sums.item(centre + half + 1) - sums.item(centre - half)) / (2 * half + 1)
+    return float(sums[centre + half + 1] - sums[centre - half]) / (2 * half + 1)

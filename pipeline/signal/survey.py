@@ -32,7 +32,10 @@ def survey_trace(trace: Trace, method: BaselineMethod) -> Survey:
     signal, spikes = remove_spikes(sampled.signal, count)
     noise = noise_sd(signal, count)
     bumps = find_bumps(signal, count, noise)
-    bumps = Bumps(without_corners(signal, bumps.down), without_corners(-signal, bumps.up))
+    if bumps.is_upside_down:
+        bumps = replace(bumps, up=without_corners(-signal, bumps.up))
+    else:
+        bumps = replace(bumps, down=without_corners(signal, bumps.down))
     baseline = fit_baseline(signal, bumps, noise, method)
     residual = (signal - baseline.level)[baseline.clear]
     if method == "auto" and residual.size >= FEWEST_CLEAR:
