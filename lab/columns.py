@@ -72,8 +72,8 @@ class Columns:
             "state": health.state,
             "reasons": list(health.reasons),
             "injections": health.use,
-            "delta_log_k": health.delta_log_k,
-            "plates_ratio": health.plates_ratio,
+            "delta_log_k": _rounded(health.delta_log_k),
+            "plates_ratio": _rounded(health.plates_ratio),
             "injections_left": health.injections_left and list(health.injections_left),
             "first_limit": health.first_limit,
             "alerts": [
@@ -141,6 +141,10 @@ class Columns:
             settings.instruments,
             settings.limits,
         )
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 6) + 0.0  # adding zero drops the sign of -0.0
 
 
 def why_unusable(standard: LabRun, settings: Settings, catalogue: Catalogue) -> str | None:

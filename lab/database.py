@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -32,8 +32,14 @@ def open_store(folder: Path, create: bool = False) -> Iterator[Database]:
     """
     path = folder / STORE
     try:
-        with closing(sqlite3.connect(path if create or path.exists() else ":memory:", timeout=120)) as database:
-            if _version(database, path) < len(MIGRATIONS):
+        with ExitStack() as stack:
+            target = path if create or path.exists() else ":memory:"
+            database = stack.enter_context(closing(sqlite3.connect(target, timeout=120)))
+            version = _version(database, path)
+            if version == 0 and not create:  # a reader does not wait for a first run that is making the store
+                database = stack.enter_context(closing(sqlite3.connect(":memory:")))
+                _apply(database, 0)
+            elif version < len(MIGRATIONS):
                 _migrate(database, path)
             yield database
     except sqlite3.Error as error:
@@ -70,9 +76,6 @@ def _version(database: Database, path: Path) -> int:
 
 
 def _migrate(database: Database, path: Path) -> None:
-    if not path.exists():
-        _apply(database, 0)
-        return
     with sole_writer(path.parent):
         version = _version(database, path)  # another process may have been first
         if 0 < version < len(MIGRATIONS):

@@ -1,6 +1,6 @@
 """Each goal, optimised on its columns as they are today."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..pipeline.errors import InputError, explained
 from ..pipeline.health.declarations import Instrument
+from ..pipeline.health.findings import Health
 from ..pipeline.optimise.goal import Goal
 from ..pipeline.optimise.result import Advice
 from ..pipeline.retention.conditions import Conditions, Section
@@ -17,6 +18,7 @@ from .digest import digest
 from .results import Result
 from .settings import LabGoal, Settings
 
+UNSURE = 0.02  # of a retention time, as a standard deviation
 _NO_CONDITIONS: dict[str, Any] = {
     **dict.fromkeys(("phi", "temperature", "ph", "flow_ml_min", "value", "time_min")),
     **{"columns": [], "predicted": {}, "change": False},
@@ -88,7 +90,7 @@ def _problem(goal: LabGoal, names: tuple[str, ...], settings: Settings, columns:
     searched = _completed(replace(plain, columns=names), present, instrument, models[in_use])
     spectra = columns.health(in_use).spectra
     return Problem(
-        Model({name: model.select(solutes) for name, model in models.items()}),
+        Model({name: _on_instrument_of(model, models[in_use]).select(solutes) for name, model in models.items()}),
         searched,
         method,
         present if present.phi else None,
@@ -98,10 +100,16 @@ def _problem(goal: LabGoal, names: tuple[str, ...], settings: Settings, columns:
 
 
 def _model_of(name: str, columns: Columns) -> ColumnModel:
-    model = columns.health(name).model if name in columns.digests else None
-    if model is None:
-        raise InputError(f"the column {name} has no model yet; run the mixture on it at two compositions or more")
-    return model
+    health = columns.health(name) if name in columns.digests else Health(name)
+    if health.model is None:
+        notes = f" ({'; '.join(health.notes)})" if health.notes else ""
+        raise InputError(f"the column {name} has no model, which takes runs at two compositions or more{notes}")
+    return health.model
+
+
+def _on_instrument_of(model: ColumnModel, in_use: ColumnModel) -> ColumnModel:
+    """A goal's columns may last have run on different instruments, but the advice is for one."""
+    return replace(model, t_ext_min=in_use.t_ext_min * (in_use.flow_ml_min or 1) / (model.flow_ml_min or 1))
 
 
 def _completed(goal: Goal, present: Conditions, instrument: Instrument, model: ColumnModel) -> Goal:
@@ -123,11 +131,21 @@ def _solve(problem: Problem, columns: Columns) -> Advised:
     spectra = {solute: np.array(spectrum) for solute, spectrum in (problem.spectra or {}).items()}
     advice = advise(problem.model, problem.goal, problem.present, spectra=spectra or None)
     full = advice.to_json()
-    left_out = f" It ignores {', '.join(problem.unmodelled)}, for want of a model." if problem.unmodelled else ""
+    of_columns = [f"{name}: {note}" for name in problem.model.columns for note in columns.health(name).notes]
     entry = advice.optimum.best.to_json(peaks=False) | {
-        **{key: full[key] for key in ("criterion", "change", "gain", "uncertainty", "robustness", "next_run", "notes")},
-        "summary": advice.summary + left_out,
+        **{key: full[key] for key in ("criterion", "change", "gain", "uncertainty", "robustness", "next_run")},
+        "summary": " ".join([advice.summary, *_cautions(problem, advice)]),
+        "notes": [*full["notes"], *of_columns],
         "present": advice.present and advice.present.to_json(peaks=False) | {"method": problem.method},
     }
     evidence = {number for name in problem.model.columns for number in columns.evidence(name)}
     return Advised(problem, advice, entry, tuple(sorted(evidence)))
+
+
+def _cautions(problem: Problem, advice: Advice) -> Iterator[str]:
+    if problem.unmodelled:
+        yield f"It ignores {', '.join(problem.unmodelled)}, for want of a model."
+    peaks = [peak for run in advice.optimum.best.runs for peak in run.peaks]
+    doubt, solute = max(((peak.t_r_sd_min or 0) / peak.t_r_min, peak.solute) for peak in peaks)
+    if doubt > UNSURE:
+        yield f"The times are unsure, that of {solute} by ±{100 * doubt:.0f} %; confirm with a run of the standard."

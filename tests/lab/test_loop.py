@@ -158,3 +158,11 @@ def test_a_products_own_limits_reach_its_verdicts(bench):
     process(bench.folder)
     (reason,) = status(bench.folder)["products"]["mate"]["batches"][0]["reasons"]
     assert "of reference strength" in reason
+
+
+def test_advice_far_from_the_runs_says_that_it_is_unsure(bench):
+    bench.append("elute.toml", "[goals.g]\nphi = [0.10, 0.15]\nextrapolate = true\n")
+    for percent in (35, 40):
+        bench.inject(percent)
+    process(bench.folder)
+    assert "The times are unsure" in status(bench.folder)["goals"]["g"]["summary"]

@@ -122,3 +122,9 @@ def test_a_name_stays_text_in_the_store_and_in_both_exports(bench, elute, tmp_pa
     sheet = openpyxl.load_workbook(tmp_path / "peaks.xlsx").active
     assert (sheet["B2"].value, sheet["B2"].data_type) == (name, "s")
     assert sheet["D2"].value == pytest.approx(float(row["t_r_min"]))
+
+
+def test_a_reader_leaves_a_store_that_is_being_made_alone(bench):
+    (bench.folder / "elute.db").touch()
+    assert status(bench.folder)["runs"] == []
+    assert (bench.folder / "elute.db").stat().st_size == 0
