@@ -19,6 +19,7 @@ LIMITS = {
     "max_rsd_percent": "RSD of area (%)",
 }
 FLAGS = {
+    "baseline_doubtful": "the baseline bends or steps under it, so its area may be out by over 10 %",
     "cut_off": "the record begins or ends within the peak, so its area is too small",
     "holds_shoulder": "its area includes a shoulder that could not be parted from it",
     "impure": "the spectrum changes across the peak, so it holds more than one compound",
