@@ -19,8 +19,10 @@ LIMITS = {
     "max_rsd_percent": "RSD of area (%)",
 }
 FLAGS = {
+    "background": "the eluent's own absorbance hides part of it; choose a wavelength or give a blank",
     "baseline_doubtful": "the baseline bends or steps under it, so its area may be out by over 10 %",
     "cut_off": "the record begins or ends within the peak, so its area is too small",
+    "gap": "the record has a hole within it",
     "holds_shoulder": "its area includes a shoulder that could not be parted from it",
     "impure": "the spectrum changes across the peak, so it holds more than one compound",
     "negative": "it lies below the baseline",

@@ -115,4 +115,4 @@ def _compare(problem: Problem, optimum: Optimum, now: Candidate) -> tuple[tuple[
         for one in (now, optimum.best)
     ]
     spread = 2 * float(np.sqrt(np.mean((errors[1] - errors[0]) ** 2)))
-    return (now.value, optimum.best.value), max(spread, _LEAST_SHARE * min(now.value, optimum.best.value), 1e-12)
+    return (now.value, optimum.best.value), max(spread, _LEAST_SHARE * max(now.value, optimum.best.value), 1e-12)
