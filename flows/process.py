@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -25,10 +24,6 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _listener: ContextVar[Listener] = ContextVar("listener")  # a flow's parameters must be plain data
-
-
-def warm_up() -> None:
-    import_module("..report.site", __package__)
 
 
 def process_now(folder: Path, dask: str | None, listener: Listener) -> Tally:
@@ -62,7 +57,7 @@ def process(folder: Path, dask: str | None, listener: Listener) -> Tally:
 
 
 def _update(lab: Lab, database: Database, plan: Plan, listener: Listener) -> "Findings":
-    from ..lab.update import update  # here, so that an idle tick does not load the science
+    from ..lab.update import update  # here: an idle tick needs no science, and the workers have ended
 
     listener.say("Updating models and advice.")
     return _step("update models and advice", lambda: update(lab, database, plan.troubles))

@@ -57,7 +57,7 @@ def run_lab(
             if is_up_to_date(lab, database, plan) and not undelivered(database, lab.settings.notify):
                 return Tally(folder / REPORT / "index.html", warnings=tuple(plan.troubles))
         listener.say("Starting Prefect.")
-        with prefect_server(folder, meanwhile=lambda: import_module(".process", __package__).warm_up()):
+        with prefect_server(folder, meanwhile=lambda: import_module(".process", __package__)):
             from .process import process_now
 
             return process_now(folder, dask, listener)
