@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
 from ..run import Run, Spectra, Trace
 from .bands import Band, confirm, smoothed
@@ -65,15 +64,6 @@ def measure(source: Run | Trace, settings: PeakSettings | None = None, blank: Ru
         notes=(*notes, *_notes(survey, settings, peaks)),
         outlines=tuple(each.outline for each in found),
     )
-
-
-def find_baseline(trace: Trace) -> Floats:
-    """The baseline of a trace, at its own times."""
-    trace = _checked(trace)
-    if _why_no_peaks(trace):
-        return trace.signal.copy()
-    survey = survey_trace(trace, "auto")
-    return survey.sampled.restored(survey.baseline.level, trace.t_min)
 
 
 def _checked(trace: Trace) -> Trace:
