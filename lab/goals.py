@@ -103,7 +103,7 @@ def _model_of(name: str, columns: Columns) -> ColumnModel:
     health = columns.health(name) if name in columns.digests else Health(name)
     if health.model is None:
         notes = f" ({'; '.join(health.notes)})" if health.notes else ""
-        raise InputError(f"the column {name} has no model, which takes runs at two compositions or more{notes}")
+        raise InputError(f"the column {name} has no model yet, which takes runs at two compositions or more{notes}")
     return health.model
 
 
