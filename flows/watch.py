@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -32,6 +33,7 @@ def watch_lab(
 ) -> None:
     """Runs the lab now, and then at an interval or by a cron expression, until Ctrl-C or SIGTERM."""
     lab, schedule = Lab.open(folder), _schedule(when)
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")  # for each tick's own process
     with open_store(lab.folder):
         say("Starting Prefect.")
     with _sole_watcher(lab.folder), prefect_server(lab.folder, port) as url, _no_stragglers():

@@ -64,7 +64,7 @@ def test_watch_takes_a_dropped_file_and_leaves_no_process(bench, start):
     ports = [link for each in family if each.is_running() for link in _links(each) if link.status == "LISTEN"]
     assert {link.laddr.ip for link in ports} == {"127.0.0.1"}
     watch.send_signal(signal.SIGINT)
-    assert "Traceback" not in watch.communicate()[1]
+    assert not re.search("Traceback|Flow run", watch.communicate()[1])
     assert watch.returncode == 0
     wait_for(lambda: all_ended(family), seconds=20)
 
