@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -32,16 +32,17 @@ def open_store(folder: Path, create: bool = False) -> Iterator[Database]:
     """
     path = folder / STORE
     try:
-        with ExitStack() as stack:
-            target = path if create or path.exists() else ":memory:"
-            database = stack.enter_context(closing(sqlite3.connect(target, timeout=120)))
-            version = _version(database, path)
-            if version == 0 and not create:  # a reader does not wait for a first run that is making the store
-                database = stack.enter_context(closing(sqlite3.connect(":memory:")))
-                _apply(database, 0)
-            elif version < len(MIGRATIONS):
-                _migrate(database, path)
-            yield database
+        if create or path.exists():
+            with closing(sqlite3.connect(path, timeout=120)) as database:
+                version = _version(database, path)
+                if create or version > 0:  # a reader does not wait for a first run that is making the store
+                    if version < len(MIGRATIONS):
+                        _migrate(database, path)
+                    yield database
+                    return
+        with closing(sqlite3.connect(":memory:")) as empty:
+            _apply(empty, 0)
+            yield empty
     except sqlite3.Error as error:
         trouble = _TROUBLES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         if trouble is None:

@@ -48,14 +48,13 @@ def make_plan(lab: Lab, database: Database) -> Plan:
     }
     recipes = recipes_of(lab, former_methods)
     all_recipes = digest(recipes.by_method)
-    jobs, moved = (
-        [],
-        [record for record in unseen.values() if record.present and found.covers(record.folder, record.file)],
-    )
+    moved = [record for record in unseen.values() if record.present and found.covers(record.folder, record.file)]
+    jobs = []
     for arrival, record in arrivals:
         row = lab.row(arrival.folder, arrival.file)
         summary = measured[record.measurement] if record and record.measurement else None
-        recipe = recipes.for_run(arrival.file, row, *((summary.header, summary.sha256) if summary else (Label(), "")))
+        header, sha256 = (summary.header, summary.sha256) if summary else (Label(), "")
+        recipe = recipes.for_run(arrival.file, row, header, sha256)
         # A refused file may name its method in a header that was never stored, so any recipe may be its own.
         attempt = digest(all_recipes, recipe.text)
         if not (record and record.stamp == arrival.stamp and _stands(record, summary, recipe, attempt)):
